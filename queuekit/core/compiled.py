@@ -1,0 +1,29 @@
+"""The one way kernels are compiled."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import numba
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+
+def kernel(function: F) -> F:
+    """Compile a serial kernel that releases the GIL and is cached on disk.
+
+    numba's own `parallel=True` can abort the process when two browser tabs run at once, so parallel work
+    goes through `workers.run_tasks`. The cache misses edits to helpers in other files: keep a kernel and
+    its helpers in one file.
+    """
+    return numba.njit(nogil=True, cache=True, error_model="numpy")(function)
+
+
+def summing_kernel(function: F) -> F:
+    """A kernel whose sums may be reordered, so that dot products vectorise. Infinities stay meaningful."""
+    flags = {"reassoc", "contract", "nsz", "arcp"}
+    return numba.njit(nogil=True, cache=True, error_model="numpy", fastmath=flags)(function)
+
+
+def inlined(function: F) -> F:
+    """Compile a helper into the kernels that call it."""
+    return numba.njit(inline="always", error_model="numpy")(function)

@@ -1,0 +1,37 @@
+"""Where independent tasks run: one bounded pool of threads, or any executor that the caller brings."""
+
+import os
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Executor, Future, ThreadPoolExecutor
+from typing import TypeVar
+
+Task = TypeVar("Task")
+Result = TypeVar("Result")
+
+CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+_SHARED_POOL = ThreadPoolExecutor(CORES, thread_name_prefix="queuekit")
+_AHEAD_ON_OWN_EXECUTOR = 64
+
+
+def run_tasks(
+    function: Callable[[Task], Result], tasks: Iterable[Task], executor: Executor | None = None
+) -> Iterator[Result]:
+    """Yield `function(task)` for each task, in order.
+
+    Only a few tasks are in flight, so memory is bounded, users of the shared pool take turns, and leaving
+    the loop cancels the rest. A task must carry its own seed, and must not itself wait on the shared pool.
+    For an executor of processes, `function` must be importable.
+    """
+    pool, ahead = (_SHARED_POOL, 2 * CORES) if executor is None else (executor, _AHEAD_ON_OWN_EXECUTOR)
+    pending: deque[Future[Result]] = deque()
+    try:
+        for task in tasks:
+            pending.append(pool.submit(function, task))
+            if len(pending) >= ahead:
+                yield pending.popleft().result()
+        while pending:
+            yield pending.popleft().result()
+    finally:
+        for future in pending:
+            future.cancel()

@@ -1,0 +1,103 @@
+"""The scenario: one queue over one horizon, and its JSON file."""
+
+import json
+import math
+import re
+from pathlib import Path
+from typing import Annotated, Literal, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from queuekit.core.errors import InputError
+from queuekit.core.stored import Source, read_json, write_bytes
+from queuekit.core.units import TimeUnit
+from queuekit.core.validated import Frozen
+from queuekit.scenario.arrivals import MAX_PIECES, Arrivals, check_intervals_cover
+from queuekit.scenario.distributions import Distribution, NonNegative, Positive
+
+FORMAT = 1
+MAX_SERVERS = 100_000
+MAX_STEPS = 200_000
+MAX_CUSTOMERS = 20_000_000
+
+ServiceLevelFormula = Literal["offered", "exclude_quick_abandons", "quick_abandons_met", "answered"]
+
+
+class Staffing(Frozen):
+    """The number of servers in each interval. A change holds from the interval's start."""
+
+    interval: Positive
+    servers: Annotated[
+        tuple[Annotated[int, Field(ge=0, le=MAX_SERVERS)], ...], Field(min_length=1, max_length=MAX_PIECES)
+    ]
+
+
+class Scenario(Frozen):
+    """A first-come-first-served queue, empty at time 0. Times are in `time_unit`, rates per that unit."""
+
+    format: Literal[1] = 1
+    name: str = ""
+    time_unit: TimeUnit
+    horizon: Positive
+    step: Positive
+    target_wait: NonNegative
+    arrivals: Arrivals
+    service: Distribution
+    patience: Distribution | None = None
+    staffing: Staffing
+    report_interval: Positive | None = None
+    """The length of a row in the interval table; by default the staffing interval."""
+    opens_at: Annotated[str, Field(pattern=r"^([01][0-9]|2[0-3]):[0-5][0-9]$")] | None = None
+    """The time of day at time 0, such as "08:00"."""
+    service_level_formula: ServiceLevelFormula = "offered"
+    quick_abandon: NonNegative | None = None
+    """Giving up within this time is a quick abandon; by default the target wait."""
+    assumptions: tuple[str, ...] = ()
+    """Where the numbers came from, in sentences that the report repeats."""
+
+    @model_validator(mode="after")
+    def _check_sizes(self) -> Self:
+        if not self.horizon / MAX_STEPS <= self.step <= self.horizon:
+            least = self.horizon / MAX_STEPS
+            raise ValueError(
+                f"step is {self.step:g}, but should be from {least:g} to the horizon {self.horizon:g}"
+            )
+        if self.report_interval is not None and self.report_interval < self.horizon / MAX_PIECES:
+            least = self.horizon / MAX_PIECES
+            raise ValueError(f"report_interval is {self.report_interval:g}, but should be at least {least:g}")
+        self.arrivals.check_covers(self.horizon)
+        check_intervals_cover(
+            "staffing.servers", len(self.staffing.servers), self.staffing.interval, self.horizon
+        )
+        curves = self.arrivals.curves(self.horizon)
+        customers = max(np.diff(curve.edges) @ (curve.left + curve.right) / 2 for curve in curves)
+        if customers > MAX_CUSTOMERS:
+            raise ValueError(
+                f"arrivals come to {customers:,.0f} customers, but the limit is {MAX_CUSTOMERS:,}"
+            )
+        return self
+
+    @classmethod
+    def load(cls, source: Source) -> Self:
+        """Read a scenario from a path, or from a file's bytes."""
+        return cls.from_dict(read_json(source, "scenario", FORMAT))
+
+    def to_json(self) -> str:
+        """The text of the scenario's file."""
+        fields = self.model_dump(mode="json", exclude_none=True)
+        text = json.dumps({**fields, "patience": fields.get("patience")}, indent=2)
+        # A list of numbers goes on one line. JSON strings hold no line breaks, so none can match.
+        return re.sub(r"\[\n[-+\de.,\s]+\]", lambda numbers: json.dumps(json.loads(numbers[0])), text) + "\n"
+
+    def save(self, path: str | Path) -> None:
+        """Write the scenario as JSON."""
+        write_bytes(path, self.to_json().encode())
+
+    def scaled(self, factor: float) -> Self:
+        """Arrivals and staffing multiplied together. Staffing is rounded, and an open interval stays open."""
+        if not 0 < factor < math.inf:
+            raise InputError(f"scale is {factor:g}, but should be greater than 0.")
+        servers = [max(math.floor(n * factor + 0.5), min(n, 1)) for n in self.staffing.servers]
+        staffing = self.staffing.replace(servers=servers)
+        return self.replace(arrivals=self.arrivals.scaled(factor), staffing=staffing)

@@ -1,0 +1,80 @@
+"""A scenario's clock: its grid, its intervals and the roster along them."""
+
+import math
+
+import numpy as np
+
+from queuekit.core.arrays import Floats, Ints
+from queuekit.core.units import DAY_SECONDS, SECONDS_IN, SHORT_UNIT, clock, parse_clock
+from queuekit.scenario.scenario import Scenario
+
+_ROUNDING = 1e-9
+
+
+def grid(scenario: Scenario) -> Floats:
+    """0, step, ... up to the horizon: the times of the curves."""
+    steps = math.floor(scenario.horizon / scenario.step + _ROUNDING)
+    return np.round(scenario.step * np.arange(steps + 1), 12)
+
+
+def edges_every(interval: float, horizon: float) -> Floats:
+    """The edges of intervals from 0 to the horizon; the last interval may be short."""
+    return np.append(interval * np.arange(max(math.ceil(horizon / interval - _ROUNDING), 1)), horizon)
+
+
+def staffing_edges(scenario: Scenario) -> Floats:
+    return edges_every(scenario.staffing.interval, scenario.horizon)
+
+
+def report_edges(scenario: Scenario) -> Floats:
+    return edges_every(scenario.report_interval or scenario.staffing.interval, scenario.horizon)
+
+
+def segment_edges(scenario: Scenario) -> Floats:
+    """The staffing and reporting edges together: each segment has one level and lies in one interval."""
+    edges = np.union1d(staffing_edges(scenario), report_edges(scenario))
+    return edges[np.diff(edges, append=np.inf) > _ROUNDING * scenario.horizon]
+
+
+def interval_at(edges: Floats, t: Floats) -> Ints:
+    """The interval that each time lies in. An edge opens its interval; the last one never closes."""
+    return np.searchsorted(edges[1:-1], t + _ROUNDING * edges[-1] / 1000, side="right")
+
+
+def servers_at(scenario: Scenario, t: Floats) -> Ints:
+    """n(t). After the horizon the last level stays."""
+    return np.array(scenario.staffing.servers)[interval_at(staffing_edges(scenario), t)]
+
+
+def staffed_time(scenario: Scenario, edges: Floats) -> Floats:
+    """The server time on the roster between each edge and the next."""
+    changes = staffing_edges(scenario)
+    so_far = np.append(0, np.cumsum(np.diff(changes) * servers_at(scenario, changes[:-1])))
+    return np.diff(np.interp(edges, changes, so_far))
+
+
+def mean_rate(scenario: Scenario, t: Floats) -> Floats:
+    """The arrival rate at each time, averaged over the possible days."""
+    return np.mean([curve.at(t) for curve in scenario.arrivals.curves(scenario.horizon)], axis=0)
+
+
+def mean_arrivals(scenario: Scenario, edges: Floats) -> Floats:
+    """The expected arrivals between each edge and the next."""
+    return np.diff(np.mean([c.total_by(edges) for c in scenario.arrivals.curves(scenario.horizon)], axis=0))
+
+
+def quick_abandon(scenario: Scenario) -> float:
+    return scenario.target_wait if scenario.quick_abandon is None else scenario.quick_abandon
+
+
+def in_seconds(scenario: Scenario, time: float) -> float:
+    return time * SECONDS_IN[scenario.time_unit]
+
+
+def time_label(scenario: Scenario, t: float) -> str:
+    """ "09:30" where the scenario has an opening time, else the time since the start."""
+    if scenario.opens_at is None:
+        return f"{t:g} {SHORT_UNIT[scenario.time_unit]}"
+    seconds = parse_clock(scenario.opens_at) + in_seconds(scenario, t)
+    several_days = in_seconds(scenario, scenario.horizon) > DAY_SECONDS
+    return (f"day {int(seconds // DAY_SECONDS) + 1} " if several_days else "") + clock(seconds)

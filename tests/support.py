@@ -1,0 +1,39 @@
+"""What tests share: the reference answers, and the public data where it is at hand."""
+
+import json
+from pathlib import Path
+
+import pytest
+
+from queuekit.scenario import Scenario
+
+TESTS = Path(__file__).parent
+ROOT = TESTS.parent
+
+
+def reference(name):
+    return json.loads((TESTS / "reference" / f"{name}.json").read_text())
+
+
+def public_data(name):
+    path = ROOT.parent / "shared" / "data" / name
+    if not path.exists():
+        pytest.skip(
+            f"{name} is public data that may not be copied into the project; ../shared/data is absent"
+        )
+    return path
+
+
+def scenario_with(**changes):
+    """A small two-hour day, with any fields changed."""
+    fields = {
+        "time_unit": "minutes",
+        "horizon": 120,
+        "step": 1,
+        "target_wait": 0.5,
+        "arrivals": {"pattern": "steps", "interval": 30, "rates": [2, 5, 4, 0]},
+        "service": {"family": "lognormal", "mean": 6, "scv": 1.5},
+        "patience": {"family": "gamma", "mean": 4, "scv": 2},
+        "staffing": {"interval": 30, "servers": [14, 33, 28, 5]},
+    }
+    return Scenario.from_dict(fields | changes)
