@@ -1,1 +1,7 @@
 """A user's file, read into a log of customers or of interval counts."""
+
+from queuekit.logs.mapping import LogMapping
+from queuekit.logs.model import CustomerLog, IntervalLog, Log
+from queuekit.logs.read import read_log
+
+__all__ = ["CustomerLog", "IntervalLog", "Log", "LogMapping", "read_log"]

@@ -1,8 +1,10 @@
 """The two kinds of log. Times are the centre's wall clock, without a zone; durations are seconds."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import pandas as pd
+
+from queuekit.logs.account import Account
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,6 +22,7 @@ class CustomerLog:
 
     rows: pd.DataFrame
     name: str = ""
+    account: Account = field(default_factory=Account, repr=False)
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +40,7 @@ class IntervalLog:
     rows: pd.DataFrame
     interval: float
     name: str = ""
+    account: Account = field(default_factory=Account, repr=False)
 
 
 Log = CustomerLog | IntervalLog
