@@ -1,0 +1,112 @@
+"""The G_t/GI/s_t+GI fluid model of Liu and Whitt (2012): the queue's limit as its scale grows.
+
+Fluid that enters service leaves by the handle time's survival function, and fluid in queue by the patience's,
+so the age of both is tracked. The paper switches between underloaded and overloaded stretches and solves a
+fixed-point equation for the rate into service; on a fine grid both become one rule: in each cell, the oldest
+waiting fluid fills whatever room the servers have. Where the roster falls faster than service ends (the
+paper's infeasible staffing), nothing enters until the fluid in service is back under the roster.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from queuekit.core.arrays import Floats
+from queuekit.engines.fluid_kernel import flow
+from queuekit.engines.offered_wait import OfferedWait, flows_from
+from queuekit.engines.outcome import Outcome, over_paths
+from queuekit.scenario import Distribution, Scenario, timeline
+from queuekit.scenario.arrivals import RateCurve
+from queuekit.scenario.distributions import law_of
+
+_CELLS_PER_MEAN = 200
+_MOST_CELLS = 400_000
+_MOST_PRODUCTS = 4e8
+_NEGLIGIBLE = 1e-7
+_MEANS_TO_SETTLE = 20
+
+NOTE = "The fluid model leaves out chance: it shows a wait only where the work exceeds the agents."
+
+
+class FluidPath(NamedTuple):
+    """The fluid at the start of each cell. `served` is the share of that cell's arrivals."""
+
+    wait: Floats
+    served: Floats
+    busy: Floats
+    queued: Floats
+
+
+def fluid(scenario: Scenario) -> Outcome:
+    return over_paths(scenario, _solve)
+
+
+def fluid_path(arrivals: Floats, levels: Floats, cell: float, scenario: Scenario) -> FluidPath:
+    """Solve the model for the arrivals and staffing level in each of a run of equal cells."""
+    cells = len(arrivals)
+    drain = min(math.ceil(_MEANS_TO_SETTLE * scenario.service.mean / cell), 4 * cells)
+    padded = np.pad(levels.astype(float), (0, drain), mode="edge")
+    in_service = _still_there(scenario.service, cell, len(padded))
+    patient = (
+        _still_there(scenario.patience, cell, len(padded)) if scenario.patience else np.ones(len(padded))
+    )
+    wait, served, busy, queued = np.full(cells, np.inf), np.zeros(cells), np.zeros(cells), np.zeros(cells)
+    flow(arrivals, padded, in_service, patient, cell / scenario.service.mean, wait, served, busy, queued)
+    wait *= cell
+    willing = law_of(scenario.patience).survival(wait) if scenario.patience else np.isfinite(wait) * 1.0
+    share = np.divide(served, arrivals, out=np.where(wait > 0, willing, 1.0), where=arrivals > 0)
+    return FluidPath(wait, np.minimum(share, 1), busy, queued)
+
+
+def _reach(duration: Distribution) -> float:
+    return float(law_of(duration).exceeded_with(np.array([_NEGLIGIBLE]))[0])
+
+
+def _still_there(duration: Distribution, cell: float, most_cells: int) -> Floats:
+    """The survival function averaged over each cell, as far as it matters."""
+    cells = min(math.ceil(_reach(duration) / cell) + 1, most_cells)
+    return np.maximum(np.diff(law_of(duration).limited_mean(cell * np.arange(cells + 1))) / cell, 0)
+
+
+def _cell_width(scenario: Scenario) -> float:
+    """As fine as a fixed amount of work allows, and fitted to the grid."""
+    horizon, step = scenario.horizon, scenario.step
+    days = min(len(scenario.arrivals.curves(horizon)), 8)
+    memory = min(max(_reach(d) for d in (scenario.service, scenario.patience) if d), horizon)
+    wanted = min(scenario.service.mean / _CELLS_PER_MEAN, horizon / 2000)
+    width = max(wanted, horizon * days / _MOST_CELLS, math.sqrt(horizon * memory * days / _MOST_PRODUCTS))
+    return step / math.ceil(step / width) if width < step else step * math.floor(width / step)
+
+
+def _solve(scenario: Scenario, rate: RateCurve) -> Outcome:
+    cell = _cell_width(scenario)
+    starts = cell * np.arange(math.ceil(scenario.horizon / cell - 1e-9) + 1)
+    arrivals = np.diff(rate.total_by(np.append(starts, starts[-1] + cell)))
+    path = fluid_path(arrivals, timeline.servers_at(scenario, starts), cell, scenario)
+
+    endless = np.isinf(path.wait)
+    wait = np.where(endless, np.maximum(scenario.horizon - starts, 0), path.wait)
+    patience = law_of(scenario.patience) if scenario.patience else None
+    gave_up = np.where(endless, 1 - patience.survival(wait), 1 - path.served) if patience else 0 * wait
+    quick = np.minimum(wait, timeline.quick_abandon(scenario))
+    late = path.wait > scenario.target_wait + 1e-9 * cell
+    summary = OfferedWait(
+        in_time=path.served * ~late,
+        abandoned=gave_up,
+        quick_abandons=np.minimum(1 - patience.survival(quick), gave_up) if patience else gave_up,
+        unserved=np.where(endless, 1 - gave_up, 0),
+        answered_wait=path.served * wait,
+        busy=path.busy,
+    )
+    nearest = np.rint(timeline.grid(scenario) / cell).astype(int)
+    curves = {
+        "mean_wait": np.where(endless, np.nan, path.wait),
+        "p_delay": (path.wait > 1e-9 * cell) * 1.0,
+        "p_late": late * 1.0,
+        "p_abandon": gave_up,
+        "busy": path.busy,
+        "queue_length": path.queued,
+    }
+    on_grid = {name: curve[nearest] for name, curve in curves.items()}
+    return Outcome(on_grid, flows_from(scenario, rate, starts, summary), (NOTE,))

@@ -1,0 +1,59 @@
+"""One door to every engine."""
+
+import time
+from concurrent.futures import Executor
+from typing import Literal
+
+import numpy as np
+
+from queuekit.core.errors import InputError
+from queuekit.core.progress import Progress, silent
+from queuekit.engines.erlang import erlang
+from queuekit.engines.fluid import fluid
+from queuekit.engines.prediction import Prediction, prediction_from
+from queuekit.engines.simulation.run import simulate, work_per_replication
+from queuekit.scenario import Scenario
+
+Engine = Literal["simulation", "fluid", "erlang", "erlang-c"]
+ENGINE_NAMES: dict[Engine, str] = {
+    "simulation": "Simulation",
+    "fluid": "Fluid",
+    "erlang": "Erlang A",
+    "erlang-c": "Erlang C",
+}
+
+_DEFAULT_WORK = 1e8
+
+
+def default_replications(scenario: Scenario) -> int:
+    """10,000, or as many as take about a second where a day is large."""
+    affordable = np.clip(_DEFAULT_WORK / work_per_replication(scenario), 20, 10_000)
+    return int(float(f"{affordable:.1g}"))
+
+
+def predict(
+    scenario: Scenario,
+    engine: Engine = "simulation",
+    *,
+    replications: int | None = None,
+    seed: int = 0,
+    executor: Executor | None = None,
+    progress: Progress = silent,
+) -> Prediction:
+    """The waits and service levels of a scenario.
+
+    "erlang" is Erlang A, or Erlang C where nobody gives up; "erlang-c" always ignores patience. The
+    simulation runs on every core, or on `executor`, and the same seed gives the same result on either.
+    """
+    started = time.perf_counter()
+    if engine == "simulation":
+        replications = default_replications(scenario) if replications is None else replications
+        outcome = simulate(scenario, replications, seed, executor, progress).outcome
+        return prediction_from(scenario, engine, outcome, time.perf_counter() - started, seed, replications)
+    if engine == "fluid":
+        outcome = fluid(scenario)
+    elif engine in ("erlang", "erlang-c"):
+        outcome = erlang(scenario, with_patience=engine == "erlang")
+    else:
+        raise InputError(f"engine is {engine!r}, but should be one of {', '.join(ENGINE_NAMES)}.")
+    return prediction_from(scenario, engine, outcome, time.perf_counter() - started)

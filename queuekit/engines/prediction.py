@@ -1,0 +1,129 @@
+"""The one result type of every engine."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from queuekit.core.arrays import Floats
+from queuekit.engines.outcome import CHANCES, CURVES, Outcome, divide, measures
+from queuekit.scenario import Scenario, timeline
+
+_Z95 = 1.959964
+_SHARES = (*CHANCES, "service_level", "abandoned", "unserved", "occupancy")
+
+
+@dataclass(frozen=True, eq=False)
+class Prediction:
+    """What one engine expects of a scenario, in the scenario's time unit.
+
+    `curves` has a row for each `time`, `intervals` one for each reporting interval, and `day` holds the same
+    measures for the whole horizon. A simulation adds `<name>_low` and `<name>_high`, the 95% confidence band.
+    A value that cannot be given is null (`pandas.NA`, or `None` in `day`), and `notes` say why.
+    """
+
+    scenario: Scenario
+    engine: str
+    curves: pd.DataFrame
+    intervals: pd.DataFrame
+    day: Mapping[str, float | None]
+    notes: tuple[str, ...]
+    seed: int | None
+    replications: int | None
+    run_seconds: float
+
+    def to_dict(self) -> dict[str, Any]:
+        """Plain data, ready for JSON. The same seed gives the same data, so the run time is left out."""
+        return {
+            "engine": self.engine,
+            "time_unit": self.scenario.time_unit,
+            "seed": self.seed,
+            "replications": self.replications,
+            **columns_as_lists(self.curves),
+            "intervals": columns_as_lists(self.intervals),
+            "day": dict(self.day),
+            "notes": list(self.notes),
+        }
+
+
+def columns_as_lists(frame: pd.DataFrame) -> dict[str, list[Any]]:
+    """A table as an object of lists, with `None` for what is missing."""
+    return {
+        name: column.astype(object).where(column.notna(), None).tolist() for name, column in frame.items()
+    }
+
+
+def floats(column: pd.Series) -> Floats:
+    """A column that may hold nulls, for arithmetic and charts."""
+    return column.to_numpy(float, na_value=np.nan)
+
+
+def prediction_from(
+    scenario: Scenario,
+    engine: str,
+    outcome: Outcome,
+    run_seconds: float,
+    seed: int | None = None,
+    replications: int | None = None,
+) -> Prediction:
+    """Dress an engine's arrays as the result that users see."""
+    time, edges = timeline.grid(scenario), timeline.report_edges(scenario)
+    curves = _with_bands({name: outcome.curves[name] for name in CURVES}, outcome.errors, replications)
+    servers = timeline.servers_at(scenario, time).astype(float)
+    for suffix in ("", "_low", "_high") if outcome.errors else ("",):
+        curves["occupancy" + suffix] = np.minimum(divide(curves["busy" + suffix], servers), 1)
+    totals = _with_bands(measures(scenario, outcome.flows), outcome.errors, replications)
+    rostered = np.round(timeline.staffed_time(scenario, edges) / np.diff(edges), 9)
+    intervals = _frame({"start": edges[:-1], "end": edges[1:], "servers": rostered}, totals, slice(-1))
+    intervals["status"] = np.select(
+        [totals["offered"][:-1] <= 1e-9, np.isnan(outcome.flows).any(axis=1), rostered == 0],
+        ["no arrivals", "unstable", "no agents"],
+        "",
+    )
+    day = {name: float(values[-1]) if np.isfinite(values[-1]) else None for name, values in totals.items()}
+    notes = (*outcome.notes, *_explain_nulls(scenario, curves, totals))
+    table = _frame({"time": time}, curves, slice(None))
+    return Prediction(scenario, engine, table, intervals, day, notes, seed, replications, run_seconds)
+
+
+def _frame(keys: dict[str, Floats], values: dict[str, Floats], rows: slice) -> pd.DataFrame:
+    masked = {
+        name: pd.arrays.FloatingArray(column[rows].astype(float), ~np.isfinite(column[rows]))
+        for name, column in values.items()
+    }
+    return pd.DataFrame({**keys, **masked})
+
+
+def _with_bands(
+    values: dict[str, Floats], errors: Mapping[str, Floats], replications: int | None
+) -> dict[str, Floats]:
+    banded = dict(values)
+    for name, value in values.items() if replications else ():
+        centre, reach = value, _Z95 * errors[name]
+        if name in CHANCES and replications:
+            # Wilson's interval, which does not vanish where no replication saw the event.
+            prior = _Z95**2 / replications
+            centre = (value + prior / 2) / (1 + prior)
+            reach = np.sqrt(prior * value * (1 - value) + prior**2 / 4) / (1 + prior)
+        banded[name + "_low"] = np.clip(centre - reach, 0, value)
+        banded[name + "_high"] = np.clip(centre + reach, value, 1 if name in _SHARES else np.inf)
+    return banded
+
+
+def _explain_nulls(scenario: Scenario, curves: dict[str, Floats], totals: dict[str, Floats]) -> list[str]:
+    notes = []
+    last_level = timeline.servers_at(scenario, np.array([scenario.horizon]))[0]
+    if last_level == 0 and np.isnan(curves["mean_wait"]).any():
+        notes.append(
+            "The day ends with no agents, so some who arrive late would wait without end: the mean wait is "
+            "blank there, and those still waiting at the close count as unserved."
+        )
+    if np.any(totals["offered"] <= 1e-9):
+        notes.append("An interval with no arrivals has no service level, abandonment or speed of answer.")
+    if np.any((totals["abandoned"] + totals["unserved"]) > 1 - 1e-9):
+        notes.append("Where nobody is answered, there is no speed of answer.")
+    if np.isnan(curves["occupancy"]).any() and 0 in scenario.staffing.servers:
+        notes.append("Occupancy is blank while no agents are on duty.")
+    return notes

@@ -1,0 +1,179 @@
+"""Replications in blocks, on any executor, summed into an outcome with standard errors."""
+
+from concurrent.futures import Executor
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from queuekit.core.arrays import Floats, Ints
+from queuekit.core.errors import InputError
+from queuekit.core.progress import Progress, silent
+from queuekit.core.workers import run_tasks
+from queuekit.engines import outcome
+from queuekit.engines.outcome import (
+    ANSWERED_WAIT,
+    BUSY_TIME,
+    CHANCES,
+    CURVES,
+    FLOWS,
+    OFFERED,
+    Outcome,
+    divide,
+)
+from queuekit.engines.simulation import kernel
+from queuekit.engines.simulation.inputs import first_gaps, queue_of
+from queuekit.engines.simulation.kernel import Queue, Sums
+from queuekit.scenario import Scenario
+
+MAX_WORK = 1e12
+_BLOCK_WORK = 1_000_000
+_NO_TRACE = np.empty((0, len(kernel.TRACE_COLUMNS)))
+
+
+@dataclass(frozen=True, eq=False)
+class Simulated:
+    outcome: Outcome
+    flows_by_path: Floats
+    """Mean flows on each possible day; NaN for a day that no replication drew."""
+
+
+class _Block(NamedTuple):
+    queue: Queue
+    dispersion: float
+    seed: int
+    number: int
+    paths: Ints
+
+
+def work_per_replication(scenario: Scenario) -> float:
+    """The cost of one replication, roughly in customers served."""
+    return _work(queue_of(scenario))
+
+
+def simulate(
+    scenario: Scenario,
+    replications: int,
+    seed: int,
+    executor: Executor | None = None,
+    progress: Progress = silent,
+) -> Simulated:
+    """Simulate a scenario. One seed gives the same customers under any roster, on any executor."""
+    queue = queue_of(scenario)
+    most = int(MAX_WORK / _work(queue))
+    if not 2 <= replications <= most:
+        raise InputError(f"replications is {replications:,}, but for this scenario should be 2 to {most:,}.")
+    # Blocks own the random streams, so their size may depend on neither the workers nor the roster.
+    size = int(np.clip(_BLOCK_WORK / (queue.totals[:, -1].mean() + queue.grid_points), 1, 4096))
+    order = _path_order(queue, seed)
+    firsts = range(0, replications, size)
+    blocks = (
+        _Block(
+            queue,
+            scenario.arrivals.dispersion,
+            seed,
+            number,
+            order[np.arange(first, min(first + size, replications)) % len(order)],
+        )
+        for number, first in enumerate(firsts)
+    )
+    total = _empty_sums(queue)
+    for done, sums in enumerate(run_tasks(_run_block, blocks, executor), start=1):
+        for so_far, more in zip(total, sums, strict=True):
+            so_far += more
+        progress(done / len(firsts), f"Simulating {replications:,} days")
+    draws = np.empty(len(order))
+    draws[order] = replications // len(order) + (np.arange(len(order)) < replications % len(order))
+    return _summarise(scenario, total, replications, draws)
+
+
+def customers(scenario: Scenario, seed: int) -> pd.DataFrame:
+    """One simulated day, a row for each customer in order of arrival, in the scenario's time unit.
+
+    `offered_wait` is the wait of someone who never gives up (infinite if no agent ever comes), `wait` the
+    time really spent waiting. `handle` and `server` (a number from 0) are missing unless `answered`.
+    """
+    queue = queue_of(scenario)
+    block = _Block(queue, scenario.arrivals.dispersion, seed, 0, _path_order(queue, seed)[:1])
+    trace = np.empty((round(_run_block(block).flows_by_path[..., OFFERED].sum()), _NO_TRACE.shape[1]))
+    _run_block(block, trace)
+    arrival, start, handle, patience = (np.where(t > kernel.NEVER / 8, np.inf, t) for t in trace.T[:4])
+    offered = start - arrival
+    answered = (offered <= patience) & np.isfinite(offered)
+    stranded = np.isinf(offered) & (arrival + patience > queue.edges[-2])
+    wait = np.where(stranded, queue.edges[-2] - arrival, np.minimum(offered, patience))
+    return pd.DataFrame(
+        {
+            "arrival": arrival * scenario.step,
+            "offered_wait": offered * scenario.step,
+            "wait": wait * scenario.step,
+            "handle": np.where(answered, handle * scenario.step, np.nan),
+            "answered": answered,
+            "abandoned": ~answered & ~stranded,
+            "server": np.where(answered, trace[:, 4], np.nan),
+        }
+    )
+
+
+def _work(queue: Queue) -> float:
+    return queue.totals[:, -1].mean() + queue.grid_points + len(queue.levels) * (10 + queue.levels.max() / 10)
+
+
+def _path_order(queue: Queue, seed: int) -> Ints:
+    """Replications take the possible days in turn, so that each gets its fair share."""
+    if seed < 0:
+        raise InputError(f"seed is {seed}, but should be 0 or more.")
+    return np.random.default_rng(seed).permutation(len(queue.rates))
+
+
+def _empty_sums(queue: Queue) -> Sums:
+    intervals = queue.interval_of[-1] + 1
+    return Sums(
+        np.zeros((kernel.CURVE_ROWS, queue.grid_points)),
+        np.zeros((len(queue.rates), intervals, FLOWS)),
+        np.zeros((intervals + 1, FLOWS, FLOWS)),
+    )
+
+
+def _run_block(block: _Block, trace: Floats = _NO_TRACE) -> Sums:
+    rng = np.random.default_rng(np.random.SeedSequence(block.seed, spawn_key=(block.number,)))
+    count = len(block.paths)
+    keys = rng.integers(2**64, size=(count, 4), dtype=np.uint64)
+    sums = _empty_sums(block.queue)
+    kernel.replicate(block.queue, keys, block.paths, first_gaps(block.dispersion, count, rng), sums, trace)
+    return sums
+
+
+def _summarise(scenario: Scenario, sums: Sums, replications: int, draws: Floats) -> Simulated:
+    def error(variance: Floats) -> Floats:
+        return np.sqrt(np.maximum(variance, 0) / (replications - 1))
+
+    means = sums.curves / replications
+    means[kernel.WAIT] *= np.where(means[kernel.ENDLESS] > 0, np.nan, scenario.step)
+    means[kernel.WAIT_SQUARED] *= scenario.step**2
+    curves = dict(zip(CURVES, means, strict=False))
+    squares = {name: curves[name] for name in CHANCES} | {
+        "mean_wait": means[kernel.WAIT_SQUARED],
+        "busy": means[kernel.BUSY_SQUARED],
+        "queue_length": means[kernel.QUEUED_SQUARED],
+    }
+    errors = {name: error(squares[name] - curves[name] ** 2) for name in CURVES}
+
+    units = np.ones(FLOWS)
+    units[[ANSWERED_WAIT, BUSY_TIME]] = scenario.step
+    flows = sums.flows_by_path.sum(axis=0) * units / replications
+    with_day = np.vstack([flows, flows.sum(axis=0)])
+    covariance = (
+        sums.products * np.outer(units, units) / replications - with_day[:, :, None] * with_day[:, None]
+    )
+    errors["offered"] = error(covariance[:, OFFERED, OFFERED])
+    errors["occupancy"] = divide(error(covariance[:, BUSY_TIME, BUSY_TIME]), outcome.staffed_times(scenario))
+    for name, (top, bottom) in outcome.ratios(scenario).items():
+        # The delta method: a ratio's error is that of top - ratio * bottom, over the mean bottom.
+        residual = top - divide(with_day @ top, with_day @ bottom)[:, None] * bottom
+        errors[name] = divide(
+            error(np.einsum("ia,iab,ib->i", residual, covariance, residual)), with_day @ bottom
+        )
+    by_path = divide(sums.flows_by_path * units, draws[:, None, None])
+    return Simulated(Outcome(curves, flows, errors=errors), by_path)
