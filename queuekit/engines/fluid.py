@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from queuekit.core.arrays import Floats
+from queuekit.core.arrays import Floats, Ints
 from queuekit.engines.fluid_kernel import flow
 from queuekit.engines.offered_wait import OfferedWait, flows_from
 from queuekit.engines.outcome import Outcome, over_paths
@@ -42,7 +42,7 @@ def fluid(scenario: Scenario) -> Outcome:
     return over_paths(scenario, _solve)
 
 
-def fluid_path(arrivals: Floats, levels: Floats, cell: float, scenario: Scenario) -> FluidPath:
+def fluid_path(arrivals: Floats, levels: Ints, cell: float, scenario: Scenario) -> FluidPath:
     """Solve the model for the arrivals and staffing level in each of a run of equal cells."""
     cells = len(arrivals)
     drain = min(math.ceil(_MEANS_TO_SETTLE * scenario.service.mean / cell), 4 * cells)

@@ -25,6 +25,12 @@ ENGINE_NAMES: dict[Engine, str] = {
 _DEFAULT_WORK = 1e8
 
 
+def engine_name(engine: str, scenario: Scenario) -> str:
+    """The name that users know an engine by."""
+    names: dict[str, str] = {str(key): name for key, name in ENGINE_NAMES.items()}
+    return names["erlang-c" if engine == "erlang" and scenario.patience is None else engine]
+
+
 def default_replications(scenario: Scenario) -> int:
     """10,000, or as many as take about a second where a day is large."""
     affordable = np.clip(_DEFAULT_WORK / work_per_replication(scenario), 20, 10_000)

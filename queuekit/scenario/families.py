@@ -40,10 +40,6 @@ class Gamma:
     def exceeded_with(self, chance: Floats) -> Floats:
         return self.scale * special.gammainccinv(self.shape, chance)
 
-    def log_density(self, t: Floats) -> Floats:
-        x = t / self.scale
-        return special.xlogy(self.shape - 1, x) - x - special.gammaln(self.shape) - math.log(self.scale)
-
 
 @dataclass(frozen=True)
 class Lognormal:
@@ -63,9 +59,6 @@ class Lognormal:
 
     def exceeded_with(self, chance: Floats) -> Floats:
         return np.exp(self.log_mean - self.log_sd * special.ndtri(chance))
-
-    def log_density(self, t: Floats) -> Floats:
-        return -(self._score(t) ** 2) / 2 - np.log(t * self.log_sd * math.sqrt(2 * math.pi))
 
 
 @dataclass(frozen=True)
@@ -87,10 +80,6 @@ class Weibull:
 
     def exceeded_with(self, chance: Floats) -> Floats:
         return self.scale * (-np.log(chance)) ** (1 / self.shape)
-
-    def log_density(self, t: Floats) -> Floats:
-        rising = special.xlogy(self.shape - 1, t / self.scale)
-        return math.log(self.shape / self.scale) + rising - self._hazard_so_far(t)
 
 
 @dataclass(frozen=True)
@@ -126,10 +115,6 @@ class Hyperexponential:
                 break
         return np.maximum(t, 0)
 
-    def log_density(self, t: Floats) -> Floats:
-        logs = np.log(self.weights * self.rates)
-        return np.logaddexp(logs[0] - self.rates[0] * t, logs[1] - self.rates[1] * t)
-
 
 @dataclass(frozen=True)
 class Atoms:
@@ -149,7 +134,7 @@ class Atoms:
         return self.values[np.minimum(((1 - chance) * count).astype(int), count - 1)]
 
 
-def smooth_law(family: str, mean: float, scv: float) -> Gamma | Lognormal | Weibull | Hyperexponential:
+def smooth_law(family: str, mean: float, scv: float) -> Law:
     """The member of a family with a density that has this mean and SCV."""
     if family == "lognormal":
         variance = math.log1p(scv)

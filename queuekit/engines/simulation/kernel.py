@@ -173,8 +173,8 @@ def _one_day(
     leaves = u64(len(tree) // 2)
     mask = leaves - _ONE
     tree[:] = NEVER
-    for server in range(len(off_duty)):
-        off_duty[server] = _stamp(-1.0, u64(server), mask)
+    for number in range(len(off_duty)):
+        off_duty[number] = _stamp(-1.0, u64(number), mask)
     _change_level(tree, off_duty, 0, levels[0], 0.0)
     earliest = tree[1]
 

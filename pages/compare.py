@@ -1,0 +1,47 @@
+"""The scenario's waits from each engine, overlaid."""
+
+import streamlit as st
+
+from queuekit.reports import prediction
+from queuekit.reports.prediction_charts import CURVE_TITLES, curve_chart
+from queuekit.reports.scenario import workload_chart
+from queuekit.ui import comparison as engines
+from queuekit.ui import frame, show
+from queuekit.ui.scenario_panel import scenario_panel
+
+with frame.page(
+    "Compare",
+    "The day's waits",
+    "Move a slider to see what more calls, longer calls or more agents would do.",
+):
+    with st.container(border=True):
+        scenario = scenario_panel()
+    methods = engines.choose_methods()
+    waiting = st.container()
+    comparison = engines.comparison_so_far(scenario, methods)
+    for refusal in comparison.refusals:
+        waiting.warning(show.plain(refusal))
+
+    if comparison.predictions:
+        engines.headline(comparison.predictions[0])
+        show.sentences(prediction.findings(comparison))
+        show.chart(curve_chart(comparison.predictions, "mean_wait"))
+        others = [name for name in CURVE_TITLES if name != "mean_wait"]
+        curve = st.segmented_control(
+            "More curves",
+            others,
+            default=others[0],
+            required=True,
+            format_func=CURVE_TITLES.__getitem__,
+            key="curve",
+        )
+        show.side_by_side([curve_chart(comparison.predictions, curve), workload_chart(scenario)])
+        show.table(prediction.engine_table(comparison))
+        shown = engines.choose_prediction(comparison)
+        show.blocks([prediction.interval_table(shown), prediction.curves_table(shown)])
+        show.assumptions(prediction.notes(comparison))
+        frame.link("Plan", "Next: get the cheapest roster")
+
+    with waiting:
+        if comparison.simulation is None and engines.wait_for_simulation(scenario, methods):
+            st.rerun()

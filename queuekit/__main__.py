@@ -1,0 +1,5 @@
+"""`python -m queuekit` is the `queuekit` program."""
+
+from queuekit.cli.main import main
+
+main()

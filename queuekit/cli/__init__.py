@@ -1,0 +1,1 @@
+"""The command line. Each file in `commands/` holds one command, as its function `command`."""

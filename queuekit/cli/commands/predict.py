@@ -1,0 +1,37 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from queuekit.cli import output
+from queuekit.cli.options import Json, Replications, Scale, Scheduler, Seed, Workers, executor_for
+from queuekit.engines import Engine, predict
+from queuekit.engines.comparison import Comparison
+from queuekit.reports.prediction import findings, interval_table
+from queuekit.scenario import Scenario
+
+
+def command(
+    scenario_file: Annotated[Path, typer.Argument(metavar="S.json", help="A scenario, such as fit writes.")],
+    engine: Annotated[
+        Engine, typer.Option(help="erlang is Erlang A, or C where nobody gives up.")
+    ] = "simulation",
+    replications: Replications = None,
+    scale: Scale = 1.0,
+    seed: Seed = 0,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+    json: Json = False,
+) -> None:
+    """Predict a scenario's waits and service levels."""
+    scenario = Scenario.load(scenario_file).scaled(scale)
+    with executor_for(workers, scheduler) as executor, output.progress_bar() as progress:
+        prediction = predict(
+            scenario, engine, replications=replications, seed=seed, executor=executor, progress=progress
+        )
+    output.warn(prediction.notes)
+    if json:
+        output.print_json(prediction.to_dict())
+    else:
+        output.print_table(interval_table(prediction))
+        output.print_sentences(findings(Comparison((prediction,))))

@@ -1,0 +1,43 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from queuekit.cli import output
+from queuekit.cli.options import Json, Replications, Scheduler, Seed, Weekday, Workers, executor_for
+from queuekit.cli.reading import Reader, reads_logs
+from queuekit.reports.assemble import report
+from queuekit.scenario import Scenario
+
+
+@reads_logs
+def command(
+    files: Annotated[list[Path], typer.Argument(metavar="FILE...|S.json", help="A log, or a scenario.")],
+    read: Reader,
+    out: Annotated[Path, typer.Option("--output", "-o", help="An .html or .xlsx file.")] = Path(
+        "report.html"
+    ),
+    weekday: Weekday = None,
+    replications: Replications = None,
+    seed: Seed = 0,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+    json: Json = False,
+) -> None:
+    """Write a report on a log or a scenario."""
+    is_scenario = len(files) == 1 and files[0].suffix.lower() == ".json"
+    source = Scenario.load(files[0]) if is_scenario else read(files)
+    with executor_for(workers, scheduler) as executor, output.progress_bar() as progress:
+        findings = report(
+            source,
+            out,
+            weekday=weekday,
+            replications=replications,
+            seed=seed,
+            executor=executor,
+            progress=progress,
+        )
+    if json:
+        output.print_json({"report": str(out), "findings": findings})
+    else:
+        output.print_sentences([*findings, f"Saved as {out}."])

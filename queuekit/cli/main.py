@@ -1,0 +1,51 @@
+"""The `queuekit` program."""
+
+import importlib
+import pkgutil
+import sys
+from collections.abc import Sequence
+from importlib.metadata import version
+from typing import Annotated
+
+import typer
+
+from queuekit.cli import commands, dashboard
+from queuekit.core.errors import InputError
+
+
+def _without_command(
+    context: typer.Context,
+    port: Annotated[
+        int, typer.Option(min=1, max=65535, help="The dashboard's port on this computer.")
+    ] = 8501,
+    show_version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False,
+) -> None:
+    """From a call log to tomorrow's waits and the cheapest roster. With no command, starts the dashboard."""
+    if show_version:
+        print(version("queuekit"))
+    elif context.invoked_subcommand is None:
+        dashboard.serve(port)
+
+
+def _program(arguments: Sequence[str]) -> typer.Typer:
+    """The program with only the commands that these arguments can reach, since each takes time to import."""
+    program = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
+    program.callback(invoke_without_command=True)(_without_command)
+    names = [module.name for module in pkgutil.iter_modules(commands.__path__)]
+    if not arguments or arguments[0].startswith(("--port", "--version")):
+        names = []
+    elif arguments[0] in names:
+        names = [arguments[0]]
+    for name in names:
+        program.command(name)(importlib.import_module(f"{commands.__name__}.{name}").command)
+    return program
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    """Run the command line and exit: with 0, or with 2 and the cause after bad input."""
+    arguments = sys.argv[1:] if arguments is None else arguments
+    try:
+        _program(arguments)(list(arguments), prog_name="queuekit")
+    except InputError as problem:
+        print(f"Error: {problem}", file=sys.stderr)
+        sys.exit(2)

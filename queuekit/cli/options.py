@@ -1,0 +1,68 @@
+"""The options that several commands take."""
+
+from collections.abc import Iterator
+from concurrent.futures import Executor, ThreadPoolExecutor
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from queuekit.core.errors import InputError
+from queuekit.core.units import parse_duration
+
+Json = Annotated[bool, typer.Option("--json", help="Print one JSON object instead of tables.")]
+Seed = Annotated[int, typer.Option(min=0, max=2**32 - 1, help="The same seed gives the same result.")]
+Replications = Annotated[
+    int | None,
+    typer.Option(min=2, help="Days to simulate. By default 10,000, or fewer where a day is large."),
+]
+Workers = Annotated[int | None, typer.Option(min=1, max=1024, help="Cores to use. By default, all.")]
+Scheduler = Annotated[
+    str | None, typer.Option(metavar="ADDRESS", help="Run on the dask.distributed cluster at this address.")
+]
+Weekday = Annotated[
+    str | None, typer.Option(help="mon to sun. By default, the working day after the log ends.")
+]
+TargetWait = Annotated[str | None, typer.Option(help="The wait that the service level allows, such as 20s.")]
+Roster = Annotated[Path | None, typer.Option(help="A file of interval starts and agents on duty.")]
+Scale = Annotated[float, typer.Option(help="Multiply arrivals and staffing together.")]
+
+
+def seconds_in(duration: str | None) -> float | None:
+    return None if duration is None else parse_duration(duration)
+
+
+@contextmanager
+def executor_for(workers: int | None, scheduler: str | None) -> Iterator[Executor | None]:
+    """Where `--workers` and `--scheduler` ask the work to run; None is the shared pool."""
+    if scheduler is not None and workers is not None:
+        raise InputError("Give --workers for this computer or --scheduler for a cluster, not both.")
+    if scheduler is not None:
+        with _cluster(scheduler) as cluster:
+            yield cluster
+    elif workers is not None:
+        with ThreadPoolExecutor(workers) as pool:
+            yield pool
+    else:
+        yield None
+
+
+@contextmanager
+def _cluster(address: str) -> Iterator[Executor]:
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError(
+            "--scheduler needs the dask extra: pip install '.[dask]' in QueueKit's folder."
+        ) from None
+    try:
+        client = Client(address, timeout=10, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"No dask scheduler answers at {address}: {error}") from None
+    with client:
+        if not client.nthreads():
+            raise InputError(
+                f"The dask scheduler at {address} has no workers. Start one with: dask worker {address}"
+            )
+        yield client.get_executor(pure=False)

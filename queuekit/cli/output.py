@@ -1,0 +1,75 @@
+"""What commands print: results on standard output, progress and warnings on standard error."""
+
+import json
+import re
+import sys
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any
+
+import rich.box
+import rich.progress
+import rich.table
+from rich.console import Console
+from rich.text import Text
+
+from queuekit.core.progress import Progress
+from queuekit.reports.document import Table, as_text, numeric_columns
+
+
+def _printable(text: str) -> str:
+    """Text from a file must not steer the terminal."""
+    return re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", "\ufffd", text)
+
+
+def print_json(result: Mapping[str, Any]) -> None:
+    print(json.dumps(result, allow_nan=False))
+
+
+def print_sentences(lines: Iterable[str]) -> None:
+    for line in lines:
+        print(_printable(line))
+
+
+def print_table(table: Table) -> None:
+    text, numbers = as_text(table), numeric_columns(table)
+    shown = rich.table.Table(
+        title=Text(_printable(table.title)), title_justify="left", box=rich.box.SIMPLE_HEAD
+    )
+    for name in text.columns:
+        shown.add_column(
+            Text(_printable(name)), justify="right" if name in numbers else "left", overflow="fold"
+        )
+    for row in text.to_numpy():
+        shown.add_row(*(Text(_printable(cell)) for cell in row))
+    Console(width=None if sys.stdout.isatty() else 160).print(shown)
+
+
+def warn(lines: Iterable[str]) -> None:
+    for line in lines:
+        print(_printable(line), file=sys.stderr)
+
+
+@contextmanager
+def progress_bar() -> Iterator[Progress]:
+    """A bar on a terminal. Elsewhere, such as in a log file, a line for each tenth of slow work."""
+    console = Console(stderr=True)
+    columns = rich.progress.TextColumn("{task.description}", markup=False), rich.progress.BarColumn()
+    with rich.progress.Progress(
+        *columns,
+        rich.progress.TimeElapsedColumn(),
+        console=console,
+        transient=True,
+        disable=not console.is_terminal,
+    ) as bar:
+        task = bar.add_task("Starting", total=1)
+        tenths = 0
+
+        def advance(share: float, doing: str) -> None:
+            nonlocal tenths
+            bar.update(task, completed=share, description=doing)
+            if not console.is_terminal and int(share * 10) > tenths and (bar.tasks[0].elapsed or 0) > 2:
+                tenths = int(share * 10)
+                warn([f"{share:4.0%} {doing}"])
+
+        yield advance

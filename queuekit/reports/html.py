@@ -1,0 +1,34 @@
+"""The report as one HTML file that opens offline and prints well."""
+
+import base64
+import json
+from collections.abc import Sequence
+from datetime import date
+
+import jinja2
+from plotly.offline import get_plotlyjs
+
+from queuekit.reports.csv import csv_bytes, file_name
+from queuekit.reports.document import Chart, Section, as_text, numeric_columns
+
+
+def html_bytes(title: str, sections: Sequence[Section]) -> bytes:
+    templates = jinja2.Environment(
+        loader=jinja2.PackageLoader("queuekit.reports", "."),
+        autoescape=True,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    templates.tests["chart"] = lambda block: isinstance(block, Chart)
+    page = templates.get_template("report.html.j2").render(
+        title=title,
+        today=date.today(),
+        sections=sections,
+        plotly_js=get_plotlyjs(),
+        as_text=as_text,
+        numeric_columns=numeric_columns,
+        file_name=file_name,
+        figure_data=lambda chart: json.loads(chart.figure.to_json()),
+        csv_base64=lambda table: base64.b64encode(csv_bytes(table.rows)).decode(),
+    )
+    return page.encode()

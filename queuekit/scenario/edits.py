@@ -1,0 +1,78 @@
+"""Changes to a scenario that touch several fields at once."""
+
+import numpy as np
+
+from queuekit.scenario import timeline
+from queuekit.scenario.arrivals import Paths, PiecewiseLinear, Steps
+from queuekit.scenario.scenario import Scenario
+
+_CHANGED = "Changed by hand since then, so the notes above may no longer hold for: "
+_FIELD_WORDS = {
+    "arrivals": "arrivals",
+    "service": "handle time",
+    "patience": "patience",
+    "staffing": "agents",
+    "target_wait": "target wait",
+    "horizon": "length of the day",
+}
+
+
+def with_servers(scenario: Scenario, servers: np.ndarray | list[int] | tuple[int, ...]) -> Scenario:
+    return scenario.replace(staffing=scenario.staffing.replace(servers=np.asarray(servers).tolist()))
+
+
+def what_if(scenario: Scenario, volume: float, handle_time: float, agents: int, scale: float) -> Scenario:
+    """Multiply arrivals and handle time, add agents to every staffed interval, then scale the whole."""
+    if volume != 1:
+        scenario = scenario.replace(arrivals=scenario.arrivals.scaled(volume))
+    if handle_time != 1:
+        scenario = scenario.replace(
+            service=scenario.service.replace(mean=scenario.service.mean * handle_time)
+        )
+    if agents:
+        scenario = with_servers(scenario, [n and max(n + agents, 1) for n in scenario.staffing.servers])
+    return scenario if scale == 1 else scenario.scaled(scale)
+
+
+def with_horizon(scenario: Scenario, horizon: float) -> Scenario:
+    """A longer day holds its last rate and its last staffing level."""
+
+    def extended(values: tuple[float, ...], interval: float) -> list[float]:
+        missing = len(timeline.edges_every(interval, horizon)) - 1 - len(values)
+        return [*values, *[values[-1]] * missing]
+
+    arrivals = scenario.arrivals
+    if isinstance(arrivals, Steps):
+        arrivals = arrivals.replace(rates=extended(arrivals.rates, arrivals.interval))
+    elif isinstance(arrivals, Paths):
+        arrivals = arrivals.replace(paths=[extended(path, arrivals.interval) for path in arrivals.paths])
+    elif isinstance(arrivals, PiecewiseLinear) and arrivals.times[-1] < horizon:
+        arrivals = arrivals.replace(
+            times=[*arrivals.times, horizon], rates=[*arrivals.rates, arrivals.rates[-1]]
+        )
+    staffing = scenario.staffing.replace(
+        servers=extended(scenario.staffing.servers, scenario.staffing.interval)
+    )
+    return scenario.replace(
+        horizon=horizon, step=min(scenario.step, horizon), arrivals=arrivals, staffing=staffing
+    )
+
+
+def with_staffing_interval(scenario: Scenario, interval: float) -> Scenario:
+    """The same roster on other intervals, each with its mean level rounded."""
+    edges = timeline.edges_every(interval, scenario.horizon)
+    servers = np.rint(timeline.staffed_time(scenario, edges) / np.diff(edges)).tolist()
+    return scenario.replace(staffing={"interval": interval, "servers": servers})
+
+
+def noting_changes(original: Scenario, edited: Scenario) -> Scenario:
+    """The edited scenario, with a note on which of the original's stated assumptions it has overtaken."""
+    changed = [
+        words for name, words in _FIELD_WORDS.items() if getattr(original, name) != getattr(edited, name)
+    ]
+    if not changed or not original.assumptions:
+        return edited
+    earlier = [note for note in original.assumptions if note.startswith(_CHANGED)]
+    changed += [words for note in earlier for words in note.removeprefix(_CHANGED).rstrip(".").split(", ")]
+    kept = [note for note in original.assumptions if note not in earlier]
+    return edited.replace(assumptions=[*kept, _CHANGED + ", ".join(dict.fromkeys(changed)) + "."])

@@ -1,0 +1,118 @@
+"""The engines' answers for the current scenario, shared by the Compare and Report pages."""
+
+from dataclasses import dataclass
+from functools import partial
+
+import streamlit as st
+
+from queuekit.core.progress import Progress
+from queuekit.engines import ENGINE_NAMES, Engine, Prediction, predict
+from queuekit.engines.comparison import Comparison, compare
+from queuekit.engines.predict import engine_name
+from queuekit.reports.assemble import DEFAULT_ENGINES
+from queuekit.reports.document import cell_text
+from queuekit.reports.scenario import duration_words
+from queuekit.scenario import Scenario
+from queuekit.ui import jobs
+
+_SIMULATING = "Simulating"
+
+
+@dataclass(frozen=True)
+class Methods:
+    engines: tuple[Engine, ...] = DEFAULT_ENGINES
+    replications: int | None = None
+    seed: int = 0
+
+
+def chosen_methods() -> Methods:
+    return st.session_state.get("queuekit.methods", Methods())
+
+
+def choose_methods() -> Methods:
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        engines = st.pills(
+            "Methods",
+            list(ENGINE_NAMES),
+            selection_mode="multi",
+            default=DEFAULT_ENGINES,
+            format_func=ENGINE_NAMES.__getitem__,
+            key="methods",
+            persist_state="session",
+            help="Trust the simulation. The others are quicker approximations; most planning tools use Erlang C.",
+        )
+        with st.popover("Settings", icon=":material/tune:"):
+            days = st.number_input(
+                "Days to simulate",
+                2,
+                10_000_000,
+                None,
+                1000,
+                placeholder="Automatic",
+                key="replications",
+                persist_state="session",
+            )
+            seed = st.number_input("Random seed", 0, 2**32 - 1, key="seed", persist_state="session")
+    methods = st.session_state["queuekit.methods"] = Methods(tuple(engines) or ("simulation",), days, seed)
+    return methods
+
+
+def comparison_so_far(scenario: Scenario, methods: Methods) -> Comparison:
+    """The quick engines, and the simulation if it is already there."""
+    quick = tuple(engine for engine in methods.engines if engine != "simulation")
+    found = jobs.run(
+        "engines",
+        (scenario, quick),
+        lambda progress: compare(scenario, quick, progress=progress),
+        "Predicting",
+    )
+    if found is None:
+        st.stop()
+    simulation = (
+        jobs.finished("simulation", _inputs(scenario, methods)) if "simulation" in methods.engines else None
+    )
+    return found.with_simulation(simulation) if simulation else found
+
+
+def wait_for_simulation(scenario: Scenario, methods: Methods) -> Prediction | None:
+    if "simulation" not in methods.engines:
+        return None
+    return jobs.run(
+        "simulation", _inputs(scenario, methods), partial(_simulate, scenario, methods), _SIMULATING
+    )
+
+
+def choose_prediction(comparison: Comparison) -> Prediction:
+    """The engine whose interval table the user wants; by default the most trusted."""
+    named = {engine_name(p.engine, p.scenario): p for p in comparison.predictions}
+    return named[st.segmented_control("Table from", list(named), default=next(iter(named)), required=True)]
+
+
+def headline(prediction: Prediction) -> None:
+    scenario, day = prediction.scenario, prediction.day
+    asa = cell_text(None) if day["asa"] is None else duration_words(scenario, day["asa"])
+    target = duration_words(scenario, scenario.target_wait)
+    metrics = (
+        (
+            f"Service level ({target})",
+            cell_text(day["service_level"], "percent"),
+            "The share answered within the target.",
+        ),
+        (
+            "Give up",
+            cell_text(day["abandoned"], "percent"),
+            "The share of callers who hang up while waiting.",
+        ),
+        ("Speed of answer", asa, "The mean wait of those who are answered."),
+        ("Occupancy", cell_text(day["occupancy"], "percent"), "The share of agents' time spent on calls."),
+    )
+    for column, (label, value, help) in zip(st.columns(len(metrics)), metrics, strict=True):
+        column.metric(label, value, help=help, border=True)
+
+
+def _inputs(scenario: Scenario, methods: Methods) -> object:
+    return scenario, methods.replications, methods.seed
+
+
+def _simulate(scenario: Scenario, methods: Methods, progress: Progress) -> Prediction:
+    return predict(scenario, replications=methods.replications, seed=methods.seed, progress=progress)

@@ -1,0 +1,73 @@
+"""What every page starts with: its title, the menu, and which data is in use.
+
+The pages are Streamlit's classic kind, found in `pages/`, because a deep link to a fresh server skips `app.py`.
+"""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import streamlit as st
+
+from queuekit.core.bundled import BUNDLED
+from queuekit.core.errors import InputError
+from queuekit.ui import show, state
+
+_MENU = {
+    "": {"Start": "home"},
+    "From log to roster": {
+        "Data": "upload_file",
+        "Compare": "monitoring",
+        "Plan": "groups",
+        "Report": "description",
+    },
+    "Look closer": {
+        "Demand": "ssid_chart",
+        "Backtest": "fact_check",
+        "Waits": "hourglass_top",
+        "Cost": "payments",
+    },
+}
+_ICONS = {name: f":material/{icon}:" for group in _MENU.values() for name, icon in group.items()}
+_TIGHTER = "<style>.stMainBlockContainer {padding: 3rem 3rem 5rem; max-width: 1300px}</style>"
+
+
+def _file_of(name: str) -> str:
+    return "app.py" if name == "Start" else f"pages/{name.lower()}.py"
+
+
+def link(name: str, label: str | None = None) -> None:
+    """A link to another page."""
+    if (BUNDLED / _file_of(name)).exists():
+        st.page_link(_file_of(name), label=label or name, icon=_ICONS[name])
+
+
+@contextmanager
+def page(name: str, heading: str, purpose: str) -> Iterator[None]:
+    """Wrap a page's body. An `InputError` inside ends the page with its message."""
+    st.set_page_config(f"{name} · QueueKit", _ICONS[name], layout="wide", initial_sidebar_state=230)
+    st.html(_TIGHTER)
+    with st.sidebar:
+        st.subheader("QueueKit", anchor=False)
+        for group, names in _MENU.items():
+            if group:
+                st.caption(group)
+            for other in names:
+                link(other)
+        source = st.empty()
+    _name_source(source)
+    st.header(heading, anchor=False)
+    st.markdown(purpose)
+    if name not in ("Start", "Data") and state.uploaded_log() is None:
+        st.caption(
+            ":material/science: No log is loaded, so the data here is the simulated example. Upload yours on Data."
+        )
+    try:
+        yield
+    except InputError as problem:
+        show.error(problem)
+    _name_source(source)  # the body may have loaded another log
+
+
+def _name_source(spot: st.delta_generator.DeltaGenerator) -> None:
+    log = state.uploaded_log()
+    spot.caption(f"In use: {show.plain(log.name or 'your log') if log else 'the simulated example'}")

@@ -1,0 +1,89 @@
+"""Findings, charts and tables on a page. Streamlit reads Markdown nearly everywhere, so text is escaped here."""
+
+import re
+from collections.abc import Iterable, Sequence
+
+import streamlit as st
+
+from queuekit.reports.csv import csv_bytes, file_name
+from queuekit.reports.document import Chart, Section, Table, as_text, numeric_columns
+
+_MOST_ROWS_SHOWN = 2000
+_WORD_JOINER = "\u2060"
+
+
+def plain(text: object) -> str:
+    """Text for any Streamlit call that reads Markdown: labels, captions, messages."""
+    # Links, e-mail addresses and emoji codes are found after escapes are read, so break them invisibly.
+    broken = re.sub(r"(:(?=[^\s\d])|@|(?i:www)(?=\.))", rf"\1{_WORD_JOINER}", " ".join(str(text).split()))
+    return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", broken)
+
+
+def error(problem: object) -> None:
+    st.error(plain(problem), icon=":material/error:")
+
+
+def sentences(lines: Iterable[str]) -> None:
+    """Findings or assumptions, as a list."""
+    if text := "\n".join(f"- {plain(line)}" for line in lines):
+        st.markdown(text)
+
+
+def chart(block: Chart, key: str | None = None) -> None:
+    st.markdown(f"**{plain(block.title)}**")
+    st.caption(plain(block.reading))
+    st.plotly_chart(block.figure, key=key or f"chart:{block.title}", config={"displayModeBar": False})
+
+
+def table(block: Table, key: str | None = None) -> None:
+    st.markdown(f"**{plain(block.title)}**")
+    if block.reading:
+        st.caption(plain(block.reading))
+    shown = Table(block.title, block.rows.head(_MOST_ROWS_SHOWN), block.formats)
+    right = {name: st.column_config.TextColumn(alignment="right") for name in numeric_columns(block)}
+    st.dataframe(as_text(shown), hide_index=True, column_config=right)
+    if len(block.rows) > _MOST_ROWS_SHOWN:
+        st.caption(f"The first {_MOST_ROWS_SHOWN:,} of {len(block.rows):,} rows; the download has them all.")
+    csv_button(block, "Download as CSV", key)
+
+
+def csv_button(block: Table, label: str, key: str | None = None) -> None:
+    st.download_button(
+        plain(label),
+        lambda: csv_bytes(block.rows),
+        file_name(block.title, "csv"),
+        "text/csv",
+        key=f"csv:{key or block.title}",
+        on_click="ignore",
+        type="tertiary",
+        icon=":material/download:",
+    )
+
+
+def blocks(items: Iterable[Chart | Table]) -> None:
+    for block in items:
+        if isinstance(block, Chart):
+            chart(block)
+        elif block.bulky:
+            csv_button(block, f"{block.title} (CSV)")
+        else:
+            table(block)
+
+
+def side_by_side(items: Sequence[Chart | Table]) -> None:
+    for column, block in zip(st.columns(len(items), gap="medium") if items else (), items, strict=True):
+        with column:
+            blocks([block])
+
+
+def assumptions(lines: Iterable[str]) -> None:
+    if listed := list(lines):
+        with st.expander("Assumptions and notes"):
+            sentences(listed)
+
+
+def section(content: Section) -> None:
+    """A whole section in the plainest layout."""
+    sentences(content.findings)
+    blocks(content.blocks)
+    assumptions(content.assumptions)

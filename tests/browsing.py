@@ -1,0 +1,95 @@
+"""A real dashboard in a real Chromium."""
+
+import os
+import shutil
+import socket
+import subprocess
+import sys
+import time
+import urllib.request
+from contextlib import contextmanager
+
+from playwright.sync_api import expect
+
+PATIENCE_MS = 180_000
+expect.set_options(timeout=PATIENCE_MS)
+
+
+def free_port():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
+
+
+@contextmanager
+def dashboard(program=(sys.executable, "-m", "queuekit"), cwd=None):
+    """Start `queuekit` as a user would, and yield its address."""
+    port = free_port()
+    environment = os.environ | {"STREAMLIT_SERVER_HEADLESS": "true"}
+    server = subprocess.Popen(
+        [*program, "--port", str(port)], cwd=cwd, env=environment, stdout=subprocess.DEVNULL
+    )
+    address = f"http://127.0.0.1:{port}"
+    direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+    try:
+        for _ in range(1200):
+            assert server.poll() is None, "the dashboard stopped"
+            try:
+                direct.open(f"{address}/_stcore/health", timeout=5).close()
+                break
+            except OSError:
+                time.sleep(0.1)
+        yield address
+    finally:
+        server.kill()
+        server.wait()
+
+
+def launch(playwright):
+    found = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+    quiet = [
+        "--disable-background-networking",
+        "--disable-component-update",
+        "--disable-gpu",
+        "--disable-quic",
+    ]
+    return playwright.chromium.launch(executable_path=found, args=quiet)
+
+
+def new_page(browser, height=900, **options):
+    """A user of their own, at laptop width. For a screenshot of a whole page, pass a large `height`."""
+    page = browser.new_context(viewport={"width": 1366, "height": height}, **options).new_page()
+    page.set_default_timeout(PATIENCE_MS)
+    return page
+
+
+def settle(page):
+    """Wait until the page has stopped running, and check that it did not crash."""
+    idle = page.locator('[data-testid="stApp"][data-test-script-state="notRunning"]')
+    expect(page.locator('[data-testid="stMain"] h2').first).to_be_visible()
+    for _ in range(2):  # a click takes a moment to start the run
+        page.wait_for_timeout(300)
+        expect(idle).to_be_attached()
+    assert page.get_by_test_id("stException").all_inner_texts() == []
+
+
+def visit(page, name):
+    """Follow the menu, which keeps the user's data; `page.goto` would start a new session."""
+    page.get_by_test_id("stSidebar").get_by_test_id("stPageLink-NavLink").filter(has_text=name).click()
+    expect(page).to_have_title(f"{name} · QueueKit")
+    settle(page)
+
+
+def upload_log(page, path):
+    """On the Data page."""
+    page.locator('input[type="file"]').first.set_input_files(path)
+    expect(page.get_by_test_id("stSidebar")).to_contain_text(path.name)
+    settle(page)
+
+
+def download(page, label, folder):
+    with page.expect_download() as started:
+        page.get_by_role("button", name=label).first.click()
+    path = folder / started.value.suggested_filename
+    started.value.save_as(path)
+    return path
