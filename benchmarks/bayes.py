@@ -1,0 +1,143 @@
+"""Speed and accuracy of the Bayesian cost of servers: python benchmarks/bayes.py [part ...]
+
+The parts are sampler, command, prices, solver and coverage. All data is simulated. Times are warm: kernels are
+compiled before the clock starts.
+"""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from queuekit.bayes import Costs, from_gaps, gi_m_c, predictive, study_servers
+from queuekit.bayes.arrivals import Arrivals
+from queuekit.bayes.costs import cost_table
+from queuekit.bayes.mixture import Mixtures
+from queuekit.bayes.sampler import sample_gaps
+from queuekit.engines.erlang import erlang_c
+from queuekit.logs import CustomerLog
+from queuekit.reports import cost
+
+REFERENCE = Path(__file__).parents[1] / "tests" / "reference" / "gi_m_c.json"
+
+
+def timed(work):
+    def processor():
+        return sum(os.times()[:4])
+
+    wall, cpu = time.perf_counter(), processor()
+    work()
+    return f"{time.perf_counter() - wall:.2f} s ({processor() - cpu:.2f} s of CPU)"
+
+
+def two_kinds(count, rng):
+    return np.where(rng.random(count) < 0.4, rng.gamma(2, 20, count), rng.gamma(12, 146 / 12, count))
+
+
+def log_of(load, per_day, days=1, awkward=False):
+    """Five-minute calls. An `awkward` log breaks all three assumptions, so that the simulation runs too."""
+    rng, count = np.random.default_rng(0), per_day * days
+    through_day = rng.beta(2, 2, count) if awkward else rng.random(count)
+    seconds = np.sort(np.arange(count) // per_day * 86_400 + 21_600 + through_day * per_day * 300 / load)
+    abandoned = rng.random(count) < 0.05 * awkward
+    handles = rng.gamma(2, 150, count) if awkward else rng.exponential(300, count)
+    rows = {
+        "arrival": pd.Timestamp("2026-03-02") + pd.to_timedelta(seconds.astype(int), unit="s"),
+        "wait": rng.exponential(20, count).round(),
+        "handle": np.where(abandoned, np.nan, handles.round()),
+        "abandoned": abandoned,
+    }
+    return CustomerLog(pd.DataFrame(rows))
+
+
+def sampler():
+    arrivals = Arrivals.from_gaps(two_kinds(100, np.random.default_rng(0)).round())
+    sample_gaps(arrivals, 0, 100)
+    yield "100,000 iterations on 100 gaps", timed(lambda: sample_gaps(arrivals, 0, 100_000, chains=1)), "10 s"
+
+
+def command():
+    cases = [
+        ("3,000 customers, 100 erlangs", log_of(100, 3000), "30 s"),
+        ("3,000 customers, every check failing", log_of(5, 600, 5, awkward=True), "30 s"),
+        ("a month of 432,000, every check failing", log_of(100, 14_400, 30, awkward=True), ""),
+    ]
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "log.csv"
+
+        def run(*options):
+            line = [sys.executable, "-m", "queuekit", "servers", path, "--json", *options]
+            subprocess.run(line, check=True, capture_output=True)
+
+        for name, log, target in cases:
+            rows = log.rows.rename(columns={"wait": "wait_seconds", "handle": "handle_seconds"})
+            rows["outcome"] = np.where(rows.pop("abandoned"), "abandoned", "answered")
+            rows.to_csv(path, index=False)
+            if target:
+                run("--iterations", "100")
+            yield f"queuekit servers: {name}", timed(run), target
+
+
+def prices():
+    for load, customers in ((3, 100), (100, 3000), (480, 3000), (480, 30)):
+        study = study_servers(log_of(load, customers), iterations=1250)
+        seconds = timed(lambda study=study: cost.main_table(study.price(Costs(wait_cost=2, queue_cost=1))))
+        yield f"A new price: {load} erlangs, {customers:,} customers", seconds, "0.5 s"
+
+
+def solver():
+    errors = []
+    for case in json.loads(REFERENCE.read_text()):
+        servers, gaps = case["servers"], Mixtures.single(case["weights"], case["shapes"], case["means"])
+        queues = predictive.solve(gaps, np.array([case["service_rate"]]), np.array([servers]))
+        counts = predictive.head_counts(queues, servers)
+        found = {
+            "offered_load": queues.load[0],
+            "sigma": 1 - queues.free_share[0, 0],
+            "p_delay": queues.p_delay[0, 0],
+            "mean_in_system": counts["service"] @ counts.index + queues.capped_queue(10**6)[0, 0],
+            "p_empty_queue": counts["queue"][0],
+        }
+        errors += [abs(found[name] - expected) for name, expected in case["expected"].items()]
+    yield "Largest error against gi_m_c.json", f"{max(errors):.0e}", "1e-08"
+
+    loads = np.arange(400.0, 500)
+    poisson = Mixtures(np.ones((100, 1)), np.ones((100, 1)), 1 / loads[:, None])
+    expected = erlang_c(loads, np.full(100, 500), 1, 0).p_delay
+    both = [
+        gi_m_c.delays(poisson, np.array([500])).p_delay[:, 0],
+        gi_m_c.found_on_arrival(poisson, 500)[:, -1],
+    ]
+    yield "Largest error against Erlang C, 500 servers", f"{np.abs(both - expected).max():.0e}", "1e-08"
+
+
+def coverage(trials=300):
+    """How often the 95% intervals hold the truth, for banks of 98 customers like the example."""
+    rng, truth = np.random.default_rng(0), Mixtures.single([0.4, 0.6], [2, 12], [40, 146])
+    known = predictive.solve(truth, np.array([1 / 275]))
+    true_cost = cost_table(known, Costs()).row(4)["cost"]
+    loads = costs = 0
+    for seed in range(trials):
+        seen = from_gaps(two_kinds(98, rng).round(), rng.exponential(275, 98).round())
+        study = study_servers(seen, seed=seed, iterations=1250)
+        (low, high), row = study.load_interval, study.price().row(4)
+        loads += low < known.load[0] < high
+        costs += row["cost_low"] < true_cost < row["cost_high"]
+    yield f"95% intervals that hold the load, of {trials}", f"{loads / trials:.1%}", "95%"
+    yield f"95% intervals that hold the cost of 4 agents, of {trials}", f"{costs / trials:.1%}", "95%"
+
+
+if __name__ == "__main__":
+    parts = {part.__name__: part for part in (sampler, command, prices, solver, coverage)}
+    if unknown := set(sys.argv[1:]) - set(parts):
+        sys.exit(f"No part is called {unknown.pop()}. Choose from {', '.join(parts)}.")
+    print(f"{'Measure':<60}{'Result':<28}Target")
+    for name in sys.argv[1:] or parts:
+        for measure, result, target in parts[name]():
+            print(f"{measure:<60}{result:<28}{target}", flush=True)

@@ -1,0 +1,69 @@
+"""Arrivals as they were recorded: in unbroken stretches, on a clock that rounds."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from queuekit.core.arrays import Bools, Floats, Ints
+
+_FINEST_TICK = 1e-6  # of the mean gap
+
+
+@dataclass(frozen=True, eq=False)
+class Arrivals:
+    """An entry for each arrival, in order."""
+
+    times: Floats
+    joined: Bools
+    """Whether the gap since the one before was watched whole. False at the start of each stretch."""
+    open_for: Floats
+    """After the last arrival of a stretch, how long nobody else came before it closed; otherwise 0."""
+    tick: float
+    """The clock's step: each true time lies within this of the recorded one."""
+
+    @classmethod
+    def from_gaps(cls, gaps: Floats, tick: float | None = None) -> Self:
+        """One stretch. The tick is read from the gaps unless given."""
+        times = np.concatenate([[0.0], np.cumsum(gaps)])
+        step = tick_of(gaps) if tick is None else tick
+        return cls(times, np.arange(len(times)) > 0, np.zeros(len(times)), step)
+
+    @property
+    def count(self) -> int:
+        """The number of whole gaps."""
+        return int(self.joined.sum())
+
+    def offsets(self, rng: np.random.Generator) -> Floats:
+        """A random place for each arrival within its tick, keeping their order. Exact for Poisson arrivals."""
+        places = rng.random(len(self.times)) * self.tick
+        return places[np.lexsort((places, self.times))]
+
+    def gaps(self, offsets: Floats | None = None) -> Floats:
+        """The whole gaps as recorded, or with each arrival moved by its offset."""
+        gaps = np.diff(self.times) if offsets is None else np.diff(self.times) + np.diff(offsets)
+        return gaps[self.joined[1:]]
+
+    def mean_gap(self, offsets: Floats) -> float:
+        """Time watched / gaps ended: the estimate that counts the open gaps too."""
+        return float(self.gaps(offsets).sum() + self.open_for.sum()) / self.count
+
+    def take(self, rows: Ints) -> Self:
+        """Some arrivals, in order. A stretch begins wherever one was passed over."""
+        follows = np.diff(rows, prepend=-2) == 1
+        return type(self)(self.times[rows], self.joined[rows] & follows, self.open_for[rows], self.tick)
+
+
+def tick_of(gaps: Floats) -> float:
+    """The step that all gaps are multiples of, in whatever unit; a negligible one if there is none."""
+    values = np.unique(np.append(gaps, 0))
+    finest = _FINEST_TICK * float(gaps.mean())
+    spacings = np.diff(values)
+    spacings = spacings[spacings > finest]
+    # Equal gaps are an appointment book, and a handful share a step by chance: neither tells of the clock.
+    if not len(spacings) or (gaps.min() > 0 and (len(spacings) < 2 or len(gaps) < 5)):
+        return finest
+    for step in spacings.min() / np.arange(1, 61):
+        if step > finest and np.abs(values / step - np.rint(values / step)).max() < 1e-3:
+            return float(step)
+    return finest

@@ -1,0 +1,42 @@
+import pytest
+from playwright.sync_api import expect
+
+from browsing import settle, visit
+
+pytestmark = pytest.mark.browser
+
+
+def enter(page, label, text, key="Enter"):
+    field = page.get_by_role("spinbutton" if key == "Enter" else "textbox", name=label)
+    field.fill(text)
+    field.press(key)
+
+
+def test_from_the_example_to_pasted_numbers(server, page):
+    page.goto(f"{server}/cost")
+    main = page.get_by_test_id("stMain")
+    expect(main).to_contain_text("staff 4 agents")
+    settle(page)
+    for title in (
+        "Cost of each number of agents",
+        "Gaps between arrivals",
+        "How many kinds of gap",
+        "Did the fit settle",
+    ):
+        expect(main).to_contain_text(title)
+
+    enter(page, "Cost of a customer-minute waited", "20")
+    expect(main).to_contain_text("staff 6 agents")
+    visit(page, "Start")
+    visit(page, "Cost")
+    expect(main).to_contain_text("staff 6 agents")
+
+    page.get_by_text("Pasted numbers").click()
+    enter(page, "Handle times", "20 " * 30, "Control+Enter")
+    enter(page, "Gaps between arrivals", "300 **soon**", "Control+Enter")
+    expect(main).to_contain_text("Value 2 of the gaps between arrivals is '**soon**'")
+    enter(page, "Gaps between arrivals", "300 250 410 380 290 330", "Control+Enter")
+    expect(main).to_contain_text("staff 1 agent:")
+    expect(main).to_contain_text("Handle times look deterministic")
+    expect(main).to_contain_text("The best rows, simulated")
+    settle(page)
