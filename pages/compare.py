@@ -6,7 +6,7 @@ from queuekit.reports import prediction
 from queuekit.reports.prediction_charts import CURVE_TITLES, curve_chart
 from queuekit.reports.scenario import workload_chart
 from queuekit.ui import comparison as engines
-from queuekit.ui import frame, show
+from queuekit.ui import frame, own_model, show
 from queuekit.ui.scenario_panel import scenario_panel
 
 with frame.page(
@@ -19,13 +19,13 @@ with frame.page(
     methods = engines.choose_methods()
     waiting = st.container()
     comparison = engines.comparison_so_far(scenario, methods)
-    for refusal in comparison.refusals:
-        waiting.warning(show.plain(refusal))
+    engines.show_refusals(comparison, methods)
 
     if comparison.predictions:
         engines.headline(comparison.predictions[0])
         show.sentences(prediction.findings(comparison))
-        show.chart(curve_chart(comparison.predictions, "mean_wait"))
+        drawn = engines.curves_to_draw(comparison, methods)
+        show.chart(curve_chart(drawn, "mean_wait"))
         others = [name for name in CURVE_TITLES if name != "mean_wait"]
         curve = st.segmented_control(
             "More curves",
@@ -35,13 +35,16 @@ with frame.page(
             format_func=CURVE_TITLES.__getitem__,
             key="curve",
         )
-        show.side_by_side([curve_chart(comparison.predictions, curve), workload_chart(scenario)])
+        show.side_by_side([curve_chart(drawn, curve), workload_chart(scenario)])
         show.table(prediction.engine_table(comparison))
         shown = engines.choose_prediction(comparison)
         show.blocks([prediction.interval_table(shown), prediction.curves_table(shown)])
         show.assumptions(prediction.notes(comparison))
         frame.link("Plan", "Next: get the cheapest roster")
 
+    training = st.expander("Train NeuraliNQ for my system", expanded=own_model.is_training())
     with waiting:
         if comparison.simulation is None and engines.wait_for_simulation(scenario, methods):
             st.rerun()
+    with training:
+        own_model.training_panel(scenario)

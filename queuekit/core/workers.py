@@ -4,7 +4,7 @@ import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
-from typing import TypeVar
+from typing import Any, TypeVar
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
@@ -14,13 +14,24 @@ _SHARED_POOL = ThreadPoolExecutor(CORES, thread_name_prefix="queuekit")
 _AHEAD_ON_OWN_EXECUTOR = 64
 
 
+class _Inline(Executor):
+    def submit(self, function: Callable[..., Result], /, *args: Any, **kwargs: Any) -> Future[Result]:
+        future: Future[Result] = Future()
+        future.set_result(function(*args, **kwargs))
+        return future
+
+
+INLINE: Executor = _Inline()
+"""Runs each task at once, in the caller's thread: for work that is already inside a task."""
+
+
 def run_tasks(
     function: Callable[[Task], Result], tasks: Iterable[Task], executor: Executor | None = None
 ) -> Iterator[Result]:
     """Yield `function(task)` for each task, in order.
 
     Only a few tasks are in flight, so memory is bounded, users of the shared pool take turns, and leaving
-    the loop cancels the rest. A task must carry its own seed, and must not itself wait on the shared pool.
+    the loop cancels the rest. A task must carry its own seed, and runs any tasks of its own on `INLINE`.
     For an executor of processes, `function` must be importable.
     """
     pool, ahead = (_SHARED_POOL, 2 * CORES) if executor is None else (executor, _AHEAD_ON_OWN_EXECUTOR)

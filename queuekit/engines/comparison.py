@@ -1,18 +1,20 @@
 """Several engines on one scenario, and how far each is from the simulation."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from concurrent.futures import Executor
 from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
 
-from queuekit.core.arrays import Floats
 from queuekit.core.errors import OutOfRangeError
 from queuekit.core.progress import Progress, silent
+from queuekit.engines.neuralinq.engine import pointwise_steady_state
+from queuekit.engines.neuralinq.model import NeuralinqModel, general_model
+from queuekit.engines.outcome import known_mean, tamse
 from queuekit.engines.predict import ENGINE_NAMES, Engine, predict
-from queuekit.engines.prediction import Prediction, floats
-from queuekit.scenario import Scenario, timeline
+from queuekit.engines.prediction import Prediction, floats, prediction_from
+from queuekit.scenario import Scenario
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +38,7 @@ def compare(
     *,
     replications: int | None = None,
     seed: int = 0,
+    model: NeuralinqModel | None = None,
     executor: Executor | None = None,
     progress: Progress = silent,
 ) -> Comparison:
@@ -51,6 +54,7 @@ def compare(
                     engine,
                     replications=replications,
                     seed=seed,
+                    model=model,
                     executor=executor,
                     progress=progress,
                 )
@@ -60,27 +64,16 @@ def compare(
     return Comparison(tuple(predictions), tuple(refusals))
 
 
-def tamse(scenario: Scenario, curves: Mapping[str, Floats], truth: Mapping[str, Floats]) -> float:
-    """The NeuraliNQ paper's error: the time average of (|error in wait| + |error in busy / n|)².
-
-    Waits are in mean handle times. Times with no servers, or with an unbounded wait, are left out.
-    """
-    servers = timeline.servers_at(scenario, timeline.grid(scenario))
-    wait = np.abs(np.subtract(curves["mean_wait"], truth["mean_wait"])) / scenario.service.mean
-    busy = np.abs(np.subtract(curves["busy"], truth["busy"])) / np.where(servers > 0, servers, np.nan)
-    return _known_mean((wait + busy) ** 2)
-
-
 def errors_against(prediction: Prediction, simulation: Prediction) -> dict[str, float]:
     """TAMSE, and the mean absolute error of two curves over the times at which both engines give them."""
     ours, truth = (
         {name: floats(p.curves[name]) for name in ("mean_wait", "busy", "p_late")}
         for p in (prediction, simulation)
     )
-    found = {name: _known_mean(np.abs(ours[name] - truth[name])) for name in ("mean_wait", "p_late")}
+    found = {name: known_mean(np.abs(ours[name] - truth[name])) for name in ("mean_wait", "p_late")}
     return found | {"tamse": tamse(prediction.scenario, ours, truth)}
 
 
-def _known_mean(values: Floats) -> float:
-    known = values[np.isfinite(values)]
-    return float(known.mean()) if len(known) else np.nan
+def steady_guide(scenario: Scenario, model: NeuralinqModel | None) -> Prediction:
+    """NeuraliNQ's pointwise steady state, to draw beside the predictions. It has curves but no intervals."""
+    return prediction_from(scenario, "pss", pointwise_steady_state(scenario, model or general_model()), 0)

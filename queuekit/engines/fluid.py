@@ -8,11 +8,12 @@ paper's infeasible staffing), nothing enters until the fluid in service is back 
 """
 
 import math
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
 
-from queuekit.core.arrays import Floats, Ints
+from queuekit.core.arrays import Floats
 from queuekit.engines.fluid_kernel import flow
 from queuekit.engines.offered_wait import OfferedWait, flows_from
 from queuekit.engines.outcome import Outcome, over_paths
@@ -30,7 +31,7 @@ NOTE = "The fluid model leaves out chance: it shows a wait only where the work e
 
 
 class FluidPath(NamedTuple):
-    """The fluid at the start of each cell. `served` is the share of that cell's arrivals."""
+    """The fluid at the start of each cell. `served` is how much of that cell's arrivals is."""
 
     wait: Floats
     served: Floats
@@ -42,28 +43,30 @@ def fluid(scenario: Scenario) -> Outcome:
     return over_paths(scenario, _solve)
 
 
-def fluid_path(arrivals: Floats, levels: Ints, cell: float, scenario: Scenario) -> FluidPath:
-    """Solve the model for the arrivals and staffing level in each of a run of equal cells."""
+def fluid_paths(
+    arrivals: Floats, rosters: Iterable[np.ndarray], cell: float, scenario: Scenario
+) -> list[FluidPath]:
+    """Solve the model for the arrivals in each of a run of equal cells, under each roster of levels by cell."""
     cells = len(arrivals)
     drain = min(math.ceil(_MEANS_TO_SETTLE * scenario.service.mean / cell), 4 * cells)
-    padded = np.pad(levels.astype(float), (0, drain), mode="edge")
-    in_service = _still_there(scenario.service, cell, len(padded))
+    in_service = still_there(scenario.service, cell, cells + drain)
     patient = (
-        _still_there(scenario.patience, cell, len(padded)) if scenario.patience else np.ones(len(padded))
+        still_there(scenario.patience, cell, cells + drain) if scenario.patience else np.ones(cells + drain)
     )
-    wait, served, busy, queued = np.full(cells, np.inf), np.zeros(cells), np.zeros(cells), np.zeros(cells)
-    flow(arrivals, padded, in_service, patient, cell / scenario.service.mean, wait, served, busy, queued)
-    wait *= cell
-    willing = law_of(scenario.patience).survival(wait) if scenario.patience else np.isfinite(wait) * 1.0
-    share = np.divide(served, arrivals, out=np.where(wait > 0, willing, 1.0), where=arrivals > 0)
-    return FluidPath(wait, np.minimum(share, 1), busy, queued)
+    paths = []
+    for levels in rosters:
+        path = FluidPath(np.full(cells, np.inf), np.zeros(cells), np.zeros(cells), np.zeros(cells))
+        padded = np.concatenate([levels, np.full(drain, levels[-1])], dtype=float)
+        flow(arrivals, padded, in_service, patient, cell / scenario.service.mean, *path)
+        paths.append(path._replace(wait=path.wait * cell))
+    return paths
 
 
 def _reach(duration: Distribution) -> float:
     return float(law_of(duration).exceeded_with(np.array([_NEGLIGIBLE]))[0])
 
 
-def _still_there(duration: Distribution, cell: float, most_cells: int) -> Floats:
+def still_there(duration: Distribution, cell: float, most_cells: int) -> Floats:
     """The survival function averaged over each cell, as far as it matters."""
     cells = min(math.ceil(_reach(duration) / cell) + 1, most_cells)
     return np.maximum(np.diff(law_of(duration).limited_mean(cell * np.arange(cells + 1))) / cell, 0)
@@ -83,20 +86,22 @@ def _solve(scenario: Scenario, rate: RateCurve) -> Outcome:
     cell = _cell_width(scenario)
     starts = cell * np.arange(math.ceil(scenario.horizon / cell - 1e-9) + 1)
     arrivals = np.diff(rate.total_by(np.append(starts, starts[-1] + cell)))
-    path = fluid_path(arrivals, timeline.servers_at(scenario, starts), cell, scenario)
+    (path,) = fluid_paths(arrivals, [timeline.servers_at(scenario, starts)], cell, scenario)
 
     endless = np.isinf(path.wait)
     wait = np.where(endless, np.maximum(scenario.horizon - starts, 0), path.wait)
     patience = law_of(scenario.patience) if scenario.patience else None
-    gave_up = np.where(endless, 1 - patience.survival(wait), 1 - path.served) if patience else 0 * wait
+    willing = np.where(wait > 0, patience.survival(wait), 1.0) if patience else np.ones_like(wait)
+    served = np.minimum(np.divide(path.served, arrivals, out=willing * ~endless, where=arrivals > 0), 1)
+    gave_up = 1 - np.where(endless, willing, served) if patience else 0 * wait
     quick = np.minimum(wait, timeline.quick_abandon(scenario))
     late = path.wait > scenario.target_wait + 1e-9 * cell
     summary = OfferedWait(
-        in_time=path.served * ~late,
+        in_time=served * ~late,
         abandoned=gave_up,
         quick_abandons=np.minimum(1 - patience.survival(quick), gave_up) if patience else gave_up,
         unserved=np.where(endless, 1 - gave_up, 0),
-        answered_wait=path.served * wait,
+        answered_wait=served * wait,
         busy=path.busy,
     )
     nearest = np.rint(timeline.grid(scenario) / cell).astype(int)

@@ -13,6 +13,9 @@ from queuekit.scenario import Scenario, timeline
 from queuekit.scenario.arrivals import RateCurve
 
 CURVES = ("mean_wait", "p_delay", "p_late", "p_abandon", "busy", "queue_length")
+# With two more, the interval table follows from the curves, so a learnt model is taught these too: the chance of
+# giving up on an offered wait that is within the target, and the wait counted only if answered.
+ALL_CURVES = (*CURVES, "p_early_abandon", "answered_wait")
 CHANCES = ("p_delay", "p_late", "p_abandon")
 
 # The columns of `Outcome.flows`: expected totals, which add up across intervals and average across days.
@@ -100,3 +103,19 @@ def _representatives(curves: list[RateCurve]) -> list[RateCurve]:
     chosen = np.maximum(rates.mean(axis=0) + (chosen - chosen.mean(axis=0)) * stretch, 0)
     chosen *= rates.mean(axis=0) / np.maximum(chosen.mean(axis=0), 1e-300)
     return [RateCurve(edges, path, path) for path in chosen]
+
+
+def tamse(scenario: Scenario, curves: Mapping[str, Floats], truth: Mapping[str, Floats]) -> float:
+    """The NeuraliNQ paper's error: the time average of (|error in wait| + |error in busy / n|)².
+
+    Waits are in mean handle times. Times with no servers, or with an unbounded wait, are left out.
+    """
+    servers = timeline.servers_at(scenario, timeline.grid(scenario))
+    wait = np.abs(np.subtract(curves["mean_wait"], truth["mean_wait"])) / scenario.service.mean
+    busy = np.abs(np.subtract(curves["busy"], truth["busy"])) / np.where(servers > 0, servers, np.nan)
+    return known_mean((wait + busy) ** 2)
+
+
+def known_mean(values: Floats) -> float:
+    known = values[np.isfinite(values)]
+    return float(known.mean()) if len(known) else np.nan

@@ -10,13 +10,16 @@ from queuekit.core.errors import InputError
 from queuekit.core.progress import Progress, silent
 from queuekit.engines.erlang import erlang
 from queuekit.engines.fluid import fluid
+from queuekit.engines.neuralinq.engine import neuralinq
+from queuekit.engines.neuralinq.model import NeuralinqModel, general_model
 from queuekit.engines.prediction import Prediction, prediction_from
 from queuekit.engines.simulation.run import simulate, work_per_replication
 from queuekit.scenario import Scenario
 
-Engine = Literal["simulation", "fluid", "erlang", "erlang-c"]
+Engine = Literal["simulation", "neuralinq", "fluid", "erlang", "erlang-c"]
 ENGINE_NAMES: dict[Engine, str] = {
     "simulation": "Simulation",
+    "neuralinq": "NeuraliNQ",
     "fluid": "Fluid",
     "erlang": "Erlang A",
     "erlang-c": "Erlang C",
@@ -27,7 +30,9 @@ _DEFAULT_WORK = 1e8
 
 def engine_name(engine: str, scenario: Scenario) -> str:
     """The name that users know an engine by."""
-    names: dict[str, str] = {str(key): name for key, name in ENGINE_NAMES.items()}
+    names: dict[str, str] = {str(key): name for key, name in ENGINE_NAMES.items()} | {
+        "pss": "Steady state (PSS)"
+    }
     return names["erlang-c" if engine == "erlang" and scenario.patience is None else engine]
 
 
@@ -43,6 +48,7 @@ def predict(
     *,
     replications: int | None = None,
     seed: int = 0,
+    model: NeuralinqModel | None = None,
     executor: Executor | None = None,
     progress: Progress = silent,
 ) -> Prediction:
@@ -50,13 +56,16 @@ def predict(
 
     "erlang" is Erlang A, or Erlang C where nobody gives up; "erlang-c" always ignores patience. The
     simulation runs on every core, or on `executor`, and the same seed gives the same result on either.
+    "neuralinq" uses `model`, by default the pretrained one, and raises `OutOfRangeError` outside its range.
     """
     started = time.perf_counter()
     if engine == "simulation":
         replications = default_replications(scenario) if replications is None else replications
         outcome = simulate(scenario, replications, seed, executor, progress).outcome
         return prediction_from(scenario, engine, outcome, time.perf_counter() - started, seed, replications)
-    if engine == "fluid":
+    if engine == "neuralinq":
+        outcome = neuralinq(scenario, model or general_model())
+    elif engine == "fluid":
         outcome = fluid(scenario)
     elif engine in ("erlang", "erlang-c"):
         outcome = erlang(scenario, with_patience=engine == "erlang")

@@ -93,7 +93,7 @@ def _frame(keys: dict[str, Floats], values: dict[str, Floats], rows: slice) -> p
         name: pd.arrays.FloatingArray(column[rows].astype(float), ~np.isfinite(column[rows]))
         for name, column in values.items()
     }
-    return pd.DataFrame({**keys, **masked})
+    return pd.DataFrame({**keys, **masked}, copy=False)
 
 
 def _with_bands(

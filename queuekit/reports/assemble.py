@@ -15,7 +15,7 @@ from queuekit.reports.log import log_section
 from queuekit.reports.prediction import prediction_section
 from queuekit.scenario import Scenario
 
-DEFAULT_ENGINES: tuple[Engine, ...] = ("simulation", "fluid", "erlang-c")
+DEFAULT_ENGINES: tuple[Engine, ...] = ("simulation", "neuralinq", "fluid", "erlang-c")
 
 
 def report_title(scenario: Scenario) -> str:

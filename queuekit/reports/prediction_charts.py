@@ -82,7 +82,10 @@ def _reading(lead: Prediction, curve: str) -> str:
     values = floats(lead.curves[curve])
     if np.isnan(values).all():
         return "This engine gives no value here; the notes say why."
-    top, when = np.nanmax(values), timeline.time_label(scenario, lead.curves["time"][np.nanargmax(values)])
+    top, when = (
+        float(np.nanmax(values)),
+        timeline.time_label(scenario, lead.curves["time"][np.nanargmax(values)]),
+    )
     target = duration_words(scenario, scenario.target_wait)
     return {
         "mean_wait": f"A caller who holds on waits longest at {when}: {duration_words(scenario, top)} on average.",

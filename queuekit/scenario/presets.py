@@ -3,7 +3,7 @@
 from queuekit.scenario.scenario import Scenario
 
 
-def paper_example(servers: int = 10, amplitude: float = 0.5, period: float = 6.283185307179586) -> Scenario:
+def paper_example(servers: int = 10, amplitude: float = 0.6, period: float = 6.283185307179586) -> Scenario:
     """M_t/H2/n+E2 at a mean load of 1, the base example of Garyfallos, Liu, Barlet-Ros and Cabellos-Aparicio."""
     return Scenario.from_dict(
         {

@@ -5,15 +5,18 @@ from functools import partial
 
 import streamlit as st
 
+from queuekit.core.errors import OutOfRangeError
 from queuekit.core.progress import Progress
 from queuekit.engines import ENGINE_NAMES, Engine, Prediction, predict
-from queuekit.engines.comparison import Comparison, compare
+from queuekit.engines.comparison import Comparison, compare, steady_guide
+from queuekit.engines.neuralinq import NeuralinqModel
 from queuekit.engines.predict import engine_name
 from queuekit.reports.assemble import DEFAULT_ENGINES
 from queuekit.reports.document import cell_text
 from queuekit.reports.scenario import duration_words
 from queuekit.scenario import Scenario
-from queuekit.ui import jobs
+from queuekit.ui import jobs, show
+from queuekit.ui.own_model import own_model
 
 _SIMULATING = "Simulating"
 
@@ -23,6 +26,8 @@ class Methods:
     engines: tuple[Engine, ...] = DEFAULT_ENGINES
     replications: int | None = None
     seed: int = 0
+    model: NeuralinqModel | None = None
+    show_steady_state: bool = False
 
 
 def chosen_methods() -> Methods:
@@ -53,7 +58,14 @@ def choose_methods() -> Methods:
                 persist_state="session",
             )
             seed = st.number_input("Random seed", 0, 2**32 - 1, key="seed", persist_state="session")
-    methods = st.session_state["queuekit.methods"] = Methods(tuple(engines) or ("simulation",), days, seed)
+            steady = st.toggle(
+                "Show the steady state (PSS)",
+                key="steady",
+                persist_state="session",
+                help="NeuraliNQ's guide: where the queue would settle if each moment's load lasted for ever.",
+            )
+    methods = Methods(tuple(engines) or ("simulation",), days, seed, own_model(), steady)
+    st.session_state["queuekit.methods"] = methods
     return methods
 
 
@@ -62,8 +74,8 @@ def comparison_so_far(scenario: Scenario, methods: Methods) -> Comparison:
     quick = tuple(engine for engine in methods.engines if engine != "simulation")
     found = jobs.run(
         "engines",
-        (scenario, quick),
-        lambda progress: compare(scenario, quick, progress=progress),
+        (scenario, quick, methods.model),
+        lambda _: compare(scenario, quick, model=methods.model),
         "Predicting",
     )
     if found is None:
@@ -72,6 +84,27 @@ def comparison_so_far(scenario: Scenario, methods: Methods) -> Comparison:
         jobs.finished("simulation", _inputs(scenario, methods)) if "simulation" in methods.engines else None
     )
     return found.with_simulation(simulation) if simulation else found
+
+
+def curves_to_draw(comparison: Comparison, methods: Methods) -> list[Prediction]:
+    drawn = list(comparison.predictions)
+    if methods.show_steady_state:
+        try:
+            drawn.append(steady_guide(drawn[0].scenario, methods.model))
+        except OutOfRangeError:
+            st.caption("The steady state comes from NeuraliNQ, and this scenario is outside its range.")
+    return drawn
+
+
+def show_refusals(comparison: Comparison, methods: Methods) -> None:
+    for refusal in comparison.refusals:
+        st.warning(show.plain(refusal))
+    if comparison.refusals and "simulation" not in methods.engines:
+        st.button(
+            "Simulate instead",
+            on_click=st.session_state.update,
+            kwargs={"methods": [*methods.engines, "simulation"]},
+        )
 
 
 def wait_for_simulation(scenario: Scenario, methods: Methods) -> Prediction | None:

@@ -85,12 +85,6 @@ def on_request(
     return run(name, inputs, work, label)
 
 
-def start(name: str, inputs: object, work: Callable[[Progress], object]) -> None:
-    """Begin the job that a later `run` will wait for, so that the page can draw in the meantime."""
-    if _current(name, inputs) is None:
-        _start(name, inputs, work)
-
-
 def finished(name: str, inputs: object) -> Any:
     """The result if the job for these inputs is done, without waiting; otherwise None."""
     job = _current(name, inputs)

@@ -5,8 +5,10 @@ import typer
 
 from queuekit.cli import output
 from queuekit.cli.options import Json, Replications, Scale, Scheduler, Seed, Workers, executor_for
+from queuekit.core.errors import InputError
 from queuekit.engines import Engine, predict
 from queuekit.engines.comparison import Comparison
+from queuekit.engines.neuralinq import NeuralinqModel
 from queuekit.reports.prediction import findings, interval_table
 from queuekit.scenario import Scenario
 
@@ -16,6 +18,7 @@ def command(
     engine: Annotated[
         Engine, typer.Option(help="erlang is Erlang A, or C where nobody gives up.")
     ] = "simulation",
+    model: Annotated[Path | None, typer.Option(help="A model from train, for the neuralinq engine.")] = None,
     replications: Replications = None,
     scale: Scale = 1.0,
     seed: Seed = 0,
@@ -25,9 +28,18 @@ def command(
 ) -> None:
     """Predict a scenario's waits and service levels."""
     scenario = Scenario.load(scenario_file).scaled(scale)
+    if model and engine != "neuralinq":
+        raise InputError("--model is for --engine neuralinq.")
+    own = NeuralinqModel.load(model) if model else None
     with executor_for(workers, scheduler) as executor, output.progress_bar() as progress:
         prediction = predict(
-            scenario, engine, replications=replications, seed=seed, executor=executor, progress=progress
+            scenario,
+            engine,
+            replications=replications,
+            seed=seed,
+            model=own,
+            executor=executor,
+            progress=progress,
         )
     output.warn(prediction.notes)
     if json:

@@ -7,9 +7,12 @@ import numpy as np
 from queuekit.core.arrays import Floats
 from queuekit.engines.simulation.kernel import CELL_BITS, NEVER, OCTAVES, Queue, Variates
 from queuekit.scenario import Distribution, Scenario, timeline
+from queuekit.scenario.arrivals import RateCurve
 from queuekit.scenario.distributions import MIN_SCV, law_of
 from queuekit.scenario.families import Atoms, Hyperexponential
 
+_RATE_TOLERANCE = 0.005  # of the peak rate, within one piece
+_MOST_EXTRA_PIECES = 200_000
 _ENDLESS_PATIENCE = Variates(np.array([NEVER / 4]), 1)
 
 
@@ -50,13 +53,20 @@ def first_gaps(dispersion: float, count: int, rng: np.random.Generator) -> Float
     return length * rng.random(count)
 
 
+def _flat_pieces(curve: RateCurve) -> Floats:
+    """Edges between which the rate is all but constant. The expected arrivals up to each edge stay exact."""
+    change = np.abs(curve.right - curve.left) / max(curve.left.max(), curve.right.max(), 1e-300)
+    parts = np.maximum(np.ceil(change / max(_RATE_TOLERANCE, change.sum() / _MOST_EXTRA_PIECES)), 1)
+    before = np.append(0, np.cumsum(parts))
+    return np.interp(np.arange(before[-1] + 1), before, curve.edges)
+
+
 def queue_of(scenario: Scenario) -> Queue:
     step = scenario.step
     curves = scenario.arrivals.curves(scenario.horizon)
-    pieces = np.round(curves[0].edges / step, 9)
-    left, right = np.array([c.left for c in curves]) * step, np.array([c.right for c in curves]) * step
-    widths = np.diff(curves[0].edges) / step
-    totals = np.cumsum(np.pad((left + right) / 2 * widths, ((0, 0), (1, 0))), axis=1)
+    cuts = _flat_pieces(curves[0])
+    widths = np.diff(cuts) / step
+    totals = np.maximum.accumulate([curve.total_by(cuts) for curve in curves], axis=1)
     marks = np.linspace(0, 1 - 1e-12, min(16 * len(widths), 4096 + len(widths)))
     guide = np.array([np.searchsorted(row[1:-1], marks * row[-1], side="right") for row in totals])
     segments = timeline.segment_edges(scenario)
@@ -64,9 +74,8 @@ def queue_of(scenario: Scenario) -> Queue:
         gap=variates(renewal_gap(scenario.arrivals.dispersion), 1.0),
         service=variates(scenario.service, step),
         patience=variates(scenario.patience, step) if scenario.patience else _ENDLESS_PATIENCE,
-        piece_starts=pieces[:-1],
-        rates=left,
-        slopes=(right - left) / widths,
+        piece_starts=np.round(cuts[:-1] / step, 9),
+        mean_gaps=widths / np.maximum(np.diff(totals), 1e-200),
         totals=totals,
         guide=guide,
         edges=np.append(np.round(segments / step, 9), np.inf),

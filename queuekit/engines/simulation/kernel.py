@@ -40,9 +40,10 @@ _TIE = 1e-7
 _ONE = u64(1)
 _GOLDEN = u64(0x9E3779B97F4A7C15)
 
-# Rows of `Sums.curves`: the curves in the order of `outcome.CURVES`, then what their errors need.
-WAIT, DELAYED, LATE, GAVE_UP, BUSY, QUEUED, WAIT_SQUARED, BUSY_SQUARED, QUEUED_SQUARED, ENDLESS = range(10)
-CURVE_ROWS = 10
+# Rows of `Sums.curves`: the curves in the order of `outcome.ALL_CURVES`, then what their errors need.
+WAIT, DELAYED, LATE, GAVE_UP, BUSY, QUEUED, GAVE_UP_EARLY, WAIT_IF_ANSWERED = range(8)
+WAIT_SQUARED, BUSY_SQUARED, QUEUED_SQUARED, ENDLESS = range(8, 12)
+CURVE_ROWS = 12
 # Columns of a trace, and rows of the counts kept for each grid cell.
 TRACE_COLUMNS = ("arrival", "start", "handle", "patience", "server")
 _JOINED, _STARTED, _FINISHED, _LEFT = range(4)
@@ -56,14 +57,18 @@ class Variates(NamedTuple):
 
 
 class Queue(NamedTuple):
-    """A scenario as the kernel reads it. Rates have a row for each possible day."""
+    """A scenario as the kernel reads it.
+
+    The arrival rate is constant in each piece. `mean_gaps`, `totals` (expected arrivals so far) and `guide` (the
+    piece at evenly spaced totals) have a row for each possible day. Segment i lasts from `edges[i]` to the next,
+    with `levels[i]` servers; the last one starts at the horizon and never ends.
+    """
 
     gap: Variates
     service: Variates
     patience: Variates
     piece_starts: Floats
-    rates: Floats
-    slopes: Floats
+    mean_gaps: Floats
     totals: Floats
     guide: Ints
     edges: Floats
@@ -163,7 +168,7 @@ def _one_day(
     gaps, gap_atoms = queue.gap
     services, service_atoms = queue.service
     patiences, patience_atoms = queue.patience
-    starts, rates, slopes = queue.piece_starts, queue.rates[path], queue.slopes[path]
+    starts, mean_gaps = queue.piece_starts, queue.mean_gaps[path]
     totals, guide = queue.totals[path], queue.guide[path]
     edges, levels, grid_points = queue.edges, queue.levels, queue.grid_points
     joined, started, finished, left = counts[_JOINED], counts[_STARTED], counts[_FINISHED], counts[_LEFT]
@@ -187,15 +192,13 @@ def _one_day(
     customer, clock, due = 0, first_gap, -1.0
     offered, in_time, answered_wait = 0, 0, 0.0
     while True:
-        if due < 0:
+        if due < 0:  # map the next renewal of the rate-one process to its real time
             due = NEVER
             if clock < expected:
                 piece = u64(guide[u64(np.int64(clock * to_guide))])
                 while clock >= totals[piece + _ONE]:
                     piece += _ONE
-                beyond, rate, slope = clock - totals[piece], rates[piece], slopes[piece]
-                reached = np.sqrt(max(rate * rate + 2 * slope * beyond, 1e-300)) if slope else rate
-                due = min(starts[piece] + 2 * beyond / (rate + reached), horizon - _TIE)
+                due = min(starts[piece] + (clock - totals[piece]) * mean_gaps[piece], horizon - _TIE)
                 clock += _draw(gaps, gap_atoms, gap_key, customer)
 
         if due < arrivals_until:
@@ -203,7 +206,7 @@ def _one_day(
             start = max(now, open_from)
             wait = start - now
             handle = _draw(services, service_atoms, service_key, customer)
-            patience = _draw(patiences, patience_atoms, patience_key, customer)
+            patience = _draw(patiences, patience_atoms, patience_key, customer) if wait > 0 else 0.0
             if tracing:
                 trace[customer, 0], trace[customer, 1] = now, start
                 trace[customer, 2], trace[customer, 3] = handle, patience
@@ -227,7 +230,7 @@ def _one_day(
                 row = queue.interval_of[arriving]
                 flows[row, ABANDONED] += 1
                 flows[row, QUICK_ABANDONS] += patience <= queue.quick
-        else:
+        else:  # the arrivals have reached the end of a segment
             if arriving >= 0:
                 row = queue.interval_of[arriving]
                 flows[row, OFFERED] += offered
@@ -280,8 +283,12 @@ def _add_curves(queue: Queue, key: np.uint64, counts: np.ndarray, next_start: Fl
             sums[row, point] += count
             sums[squared, point] += count * count
     for point in range(points):
-        if next_start[point] > _TIE:
-            sums[GAVE_UP, point] += _draw(patiences, atoms, key, point) < next_start[point]
+        wait = next_start[point]
+        if wait > _TIE:
+            gave_up = 1.0 * (_draw(patiences, atoms, key, point) < wait)
+            sums[GAVE_UP, point] += gave_up
+            sums[GAVE_UP_EARLY, point] += gave_up * (wait <= queue.target + _TIE)
+            sums[WAIT_IF_ANSWERED, point] += (1 - gave_up) * wait
 
 
 @kernel

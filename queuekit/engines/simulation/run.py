@@ -124,14 +124,14 @@ def _path_order(queue: Queue, seed: int) -> Ints:
     """Replications take the possible days in turn, so that each gets its fair share."""
     if seed < 0:
         raise InputError(f"seed is {seed}, but should be 0 or more.")
-    return np.random.default_rng(seed).permutation(len(queue.rates))
+    return np.random.default_rng(seed).permutation(len(queue.totals))
 
 
 def _empty_sums(queue: Queue) -> Sums:
     intervals = queue.interval_of[-1] + 1
     return Sums(
         np.zeros((kernel.CURVE_ROWS, queue.grid_points)),
-        np.zeros((len(queue.rates), intervals, FLOWS)),
+        np.zeros((len(queue.totals), intervals, FLOWS)),
         np.zeros((intervals + 1, FLOWS, FLOWS)),
     )
 
@@ -152,7 +152,8 @@ def _summarise(scenario: Scenario, sums: Sums, replications: int, draws: Floats)
     means = sums.curves / replications
     means[kernel.WAIT] *= np.where(means[kernel.ENDLESS] > 0, np.nan, scenario.step)
     means[kernel.WAIT_SQUARED] *= scenario.step**2
-    curves = dict(zip(CURVES, means, strict=False))
+    means[kernel.WAIT_IF_ANSWERED] *= scenario.step
+    curves = dict(zip(outcome.ALL_CURVES, means, strict=False))
     squares = {name: curves[name] for name in CHANCES} | {
         "mean_wait": means[kernel.WAIT_SQUARED],
         "busy": means[kernel.BUSY_SQUARED],

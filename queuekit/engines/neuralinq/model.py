@@ -1,0 +1,46 @@
+"""A NeuraliNQ model and its file."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cache
+from pathlib import Path
+from typing import Self
+
+import numpy as np
+
+from queuekit.core.bundled import PRETRAINED
+from queuekit.core.stored import Source, damage_explained, pack_model, unpack_model, write_bytes
+from queuekit.engines.neuralinq.card import Card
+from queuekit.engines.neuralinq.shapes import check_shapes
+
+FORMAT = 1
+_KIND = "NeuraliNQ model"
+
+
+@dataclass(frozen=True, eq=False)
+class NeuralinqModel:
+    """Weights for the "neuralinq" engine, with a `card` that gives their range and accuracy."""
+
+    card: Card
+    _weights: Mapping[str, np.ndarray] = field(repr=False)
+
+    @classmethod
+    def load(cls, source: Source) -> Self:
+        """Read a model from a path, or from a file's bytes."""
+        weights, header = unpack_model(source, _KIND, FORMAT)
+        with damage_explained(_KIND):
+            card = Card.from_dict(header["card"])
+            check_shapes(card.method, weights)
+        return cls(card, weights)
+
+    def to_bytes(self) -> bytes:
+        """The content of the model's safetensors file."""
+        return pack_model(_KIND, FORMAT, self._weights, {"card": self.card.model_dump(mode="json")})
+
+    def save(self, path: str | Path) -> None:
+        write_bytes(path, self.to_bytes())
+
+
+@cache
+def general_model() -> NeuralinqModel:
+    return NeuralinqModel.load(PRETRAINED / "neuralinq.safetensors")

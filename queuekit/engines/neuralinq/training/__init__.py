@@ -1,0 +1,1 @@
+"""Making NeuraliNQ models. Only this package imports torch."""
