@@ -1,6 +1,6 @@
 """Speed and accuracy of the Bayesian cost of servers: python benchmarks/bayes.py [part ...]
 
-The parts are sampler, command, prices, solver and coverage. All data is simulated. Times are warm: kernels are
+The parts are sampler, command, prices, page, solver and coverage. All data is simulated. Times are warm: kernels are
 compiled before the clock starts.
 """
 
@@ -22,9 +22,10 @@ from queuekit.bayes.mixture import Mixtures
 from queuekit.bayes.sampler import sample_gaps
 from queuekit.engines.erlang import erlang_c
 from queuekit.logs import CustomerLog
-from queuekit.reports import cost
+from queuekit.reports import cost_tables
 
-REFERENCE = Path(__file__).parents[1] / "tests" / "reference" / "gi_m_c.json"
+TESTS = Path(__file__).parents[1] / "tests"
+REFERENCE = TESTS / "reference" / "gi_m_c.json"
 
 
 def timed(work):
@@ -87,8 +88,33 @@ def command():
 def prices():
     for load, customers in ((3, 100), (100, 3000), (480, 3000), (480, 30)):
         study = study_servers(log_of(load, customers), iterations=1250)
-        seconds = timed(lambda study=study: cost.main_table(study.price(Costs(wait_cost=2, queue_cost=1))))
+        seconds = timed(
+            lambda study=study: cost_tables.main_table(study.price(Costs(wait_cost=2, queue_cost=1)))
+        )
         yield f"A new price: {load} erlangs, {customers:,} customers", seconds, "0.5 s"
+
+
+def page():
+    """In Chromium, from pressing Enter on a new price until the table shows the new costs."""
+    sys.path.insert(0, str(TESTS))
+    from playwright.sync_api import sync_playwright
+
+    from browsing import dashboard, launch, new_page, settle
+
+    cells = "document.querySelector('[data-testid=stDataFrame] table')?.textContent"
+    with dashboard() as address, sync_playwright() as playwright:
+        tab = new_page(launch(playwright), 1600)
+        tab.goto(f"{address}/cost")
+        tab.get_by_text("How well the model fits").wait_for()
+        field, seconds = tab.get_by_role("spinbutton", name="Cost of an agent-hour"), []
+        for price in range(31, 38):
+            settle(tab)
+            field.fill(str(price))
+            before, start = tab.evaluate(cells), time.perf_counter()
+            field.press("Enter")
+            tab.wait_for_function(f"before => ({cells} ?? before) != before", arg=before, polling=10)
+            seconds.append(time.perf_counter() - start)
+    yield "A new price on the page, median of 7", f"{np.median(seconds):.2f} s", "0.5 s"
 
 
 def solver():
@@ -134,7 +160,7 @@ def coverage(trials=300):
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (sampler, command, prices, solver, coverage)}
+    parts = {part.__name__: part for part in (sampler, command, prices, page, solver, coverage)}
     if unknown := set(sys.argv[1:]) - set(parts):
         sys.exit(f"No part is called {unknown.pop()}. Choose from {', '.join(parts)}.")
     print(f"{'Measure':<60}{'Result':<28}Target")

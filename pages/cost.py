@@ -23,5 +23,4 @@ with frame.page(
         cost_results.answer(study, table)
         cost_results.expectations(study, table)
         cost_results.fit(study)
-        cost_inputs.choose_effort()
         show.assumptions(cost.notes(study, table))

@@ -56,13 +56,15 @@ def exponential_handles(handles: np.ndarray, fitted: DurationFit) -> Check:
     if len(handles) < _FEWEST_TO_TELL:
         return Check(name, None, "There are too few handle times to tell whether they are exponential.")
     spread = handles.std() / handles.mean()
-    figure = f"their standard deviation is {spread:.2f} times their mean, where the model has 1"
+    figure = f"their standard deviation is {spread:.2f} times their mean (the model has them equal)"
     exponential = next((c for c in fitted.ranked if c.distribution.family == "exponential"), None)
+    alike = abs(spread - 1) < 0.1
     if exponential and (
         exponential.bic - fitted.ranked[0].bic < _STRONG_EVIDENCE
-        or (abs(spread - 1) < 0.1 and exponential.largest_gap < 0.05)
+        or (alike and exponential.largest_gap < 0.05)
     ):
         return Check(name, True, f"Handle times look exponential: {figure}.")
+    figure = "the spread is about right, but the shape is not" if alike else figure
     return Check(name, False, f"Handle times look {fitted.best.family}, not exponential: {figure}.")
 
 

@@ -1,23 +1,19 @@
-"""The cost of each number of agents: the recommendation, its tables and the report's section."""
+"""The cost of each number of agents: the recommendation in words, and the report's section."""
 
 import numpy as np
 import pandas as pd
 
 from queuekit.bayes import Costs, CostTable, ServerStudy, diagnostics, study_servers
-from queuekit.bayes.predictive import head_counts
 from queuekit.bayes.simulated import simulated_costs
 from queuekit.core.progress import Progress, part_of, silent
 from queuekit.core.units import spoken
 from queuekit.logs.model import Log
 from queuekit.reports import cost_charts as charts
-from queuekit.reports.cost_charts import agents, money, rows_in_view
-from queuekit.reports.document import Chart, Format, Section, Table
-from queuekit.reports.figures import readable_unit
+from queuekit.reports import cost_tables as tables
+from queuekit.reports.cost_charts import agents, money
+from queuekit.reports.document import Chart, Section, Table
 
-_Column = tuple[str, "pd.Series", Format]
-_SHARES = (0.5, 0.8, 0.95, 0.99)
 _MISFIT = "The data breaks the model's assumptions"
-_VERDICTS = {True: "Holds", False: "Fails", None: "Cannot tell"}
 
 
 def cost_section(log: Log, seed: int = 0, progress: Progress = silent) -> Section:
@@ -28,16 +24,16 @@ def cost_section(log: Log, seed: int = 0, progress: Progress = silent) -> Sectio
 
 def priced_section(study: ServerStudy, table: CostTable, progress: Progress = silent) -> Section:
     simulated = simulated_costs(study.reality, table, progress) if study.reality else None
-    blocks: list[Chart | Table] = [charts.cost_curve(table, simulated), main_table(table)]
+    blocks: list[Chart | Table] = [charts.cost_curve(table, simulated), tables.main_table(table)]
     if simulated is not None:
-        blocks.append(simulated_table(table, simulated))
+        blocks.append(tables.simulated_table(table, simulated))
     blocks += [
-        parts_table(table),
-        checks_table(study),
-        distribution_table(study, table.best),
+        tables.parts_table(table),
+        tables.checks_table(study),
+        tables.distribution_table(study, table.best),
         charts.gap_density(study),
-        diagnostics_table(study),
-        full_table(table),
+        tables.diagnostics_table(study),
+        tables.full_table(table),
     ]
     return Section(
         "Cost against agents",
@@ -79,6 +75,11 @@ def context(study: ServerStudy, table: CostTable) -> list[str]:
         said.append(
             f"The load is too uncertain to be sure of the cheapest number; {table.best} is the best bet."
         )
+    more = table.row(min(table.best + 1, table.rows["servers"].iloc[-1]))
+    if 0 < more["cost"] - best["cost"] < 0.01 * abs(best["cost"]):
+        said.append(
+            f"One more agent would add under 1% to the cost, and leave {_percent(more['p_delay'])} waiting."
+        )
     if best["cost"] > best["cost_high"] + 0.005:
         said.append(
             "The expected cost lies above its 95% range because of a small chance of very long waits."
@@ -111,12 +112,15 @@ def second_opinion(table: CostTable, simulated: pd.DataFrame) -> str:
     cheapest = int(rows["cost"].idxmin())
     lost = rows["abandoned"][cheapest]
     outcome = f"{money(rows['cost'][cheapest])} an hour" + (f", with {lost:.1%} giving up" if lost else "")
-    if cheapest == table.best:
-        return f"{_MISFIT}, but a simulation that follows the data also finds {agents(cheapest)} cheapest: {outcome}."
-    return (
-        f"{_MISFIT}, and a simulation that follows the data favours {agents(cheapest)}: {outcome}, against "
-        f"{money(rows['cost'][table.best])} with {table.best}."
-    )
+    verdict = f"{_MISFIT}, but a simulation that follows the data also finds {agents(cheapest)} cheapest: {outcome}."
+    if cheapest != table.best:
+        verdict = (
+            f"{_MISFIT}, and a simulation that follows the data favours {agents(cheapest)}: {outcome}, against "
+            f"{money(rows['cost'][table.best])} with {table.best}."
+        )
+    if lost and table.costs.served_cost >= 0:
+        verdict += " That puts no price on a lost customer; to do so, enter what a served one earns."
+    return verdict
 
 
 def notes(study: ServerStudy, table: CostTable) -> tuple[str, ...]:
@@ -136,11 +140,7 @@ def notes(study: ServerStudy, table: CostTable) -> tuple[str, ...]:
         )
     if study.reality:
         said += study.reality.scenario.assumptions
-        if study.reality.scenario.patience:
-            said.append(
-                "A customer who gives up costs only the time waited, unless each one served earns something."
-            )
-        elif seen.gave_up is not None and seen.gave_up.any():
+        if not study.reality.scenario.patience and seen.gave_up is not None and seen.gave_up.any():
             said.append(
                 "The log does not say how long those who gave up had waited, so the simulation leaves that out."
             )
@@ -169,124 +169,6 @@ def prices(costs: Costs) -> str:
             f"{abs(costs.served_cost):,g} {'earned ' * (costs.served_cost < 0)}for each customer served"
         )
     return f"Prices, in your currency: {'; '.join(said)}."
-
-
-def main_table(table: CostTable) -> Table:
-    rows = rows_in_view(table)
-    unit, seconds = readable_unit(table.row(table.best)["wait_q95_seconds"])
-    risky = rows["p_stable"] < table.costs.min_stable
-    verdict = np.select([rows["servers"] == table.best, risky], ["Recommended", "May not keep up"], "")
-    return _table(
-        "Cost of each number of agents",
-        [
-            ("Agents", rows["servers"], "count"),
-            ("Cost an hour", rows["cost"], "money"),
-            ("95% low", rows["cost_low"], "money"),
-            ("95% high", rows["cost_high"], "money"),
-            ("Chance cheapest", rows["p_cheapest"], "percent"),
-            ("Chance of keeping up", rows["p_stable"], "percent"),
-            ("Have to wait", rows["p_delay"], "percent"),
-            (f"95% wait at most ({unit})", rows["wait_q95_seconds"] / seconds, "decimal"),
-        ],
-        "Each cost and wait assumes that the agents keep up, so a row that may not is never recommended.",
-        Verdict=verdict,
-    )
-
-
-def parts_table(table: CostTable) -> Table:
-    rows, costs = rows_in_view(table), table.costs
-    unit, seconds = readable_unit(table.row(table.best)["capped_wait_seconds"])
-    return _table(
-        "What the hourly cost is made of",
-        [
-            ("Agents", rows["servers"], "count"),
-            ("Busy agents", rows["cost_busy"], "money"),
-            ("Idle agents", rows["cost_idle"], "money"),
-            ("Customers served", rows["cost_served"], "money"),
-            ("Queue", rows["cost_queue"], "money"),
-            ("Waiting", rows["cost_wait"], "money"),
-            ("Total", rows["cost"], "money"),
-            (f"Mean wait ({unit})", rows["capped_wait_seconds"] / seconds, "decimal"),
-            ("Mean queue (customers)", rows["capped_queue"], "decimal"),
-        ],
-        f"The five costs add up to the total. The means count a wait up to {spoken(costs.wait_cap)} and a queue up "
-        f"to {costs.queue_limit}.",
-    )
-
-
-def simulated_table(table: CostTable, simulated: pd.DataFrame) -> Table:
-    model = simulated["servers"].map(table.rows.set_index("servers")["cost"])
-    reading = (
-        "The simulation follows the data where the model does not; if they differ much, trust the simulation."
-    )
-    return _table(
-        "The best rows, simulated",
-        [
-            ("Agents", simulated["servers"], "count"),
-            ("Model's cost an hour", model, "money"),
-            ("Simulated cost an hour", simulated["cost"], "money"),
-            ("Give up", simulated["abandoned"], "percent"),
-        ],
-        reading + (" A dash is beyond the model's table." if model.isna().any() else ""),
-    )
-
-
-def full_table(table: CostTable) -> Table:
-    return Table("Cost of agents, every row", table.rows, bulky=True)
-
-
-def checks_table(study: ServerStudy) -> Table:
-    rows = [(check.assumption, _VERDICTS[check.holds], check.finding) for check in study.checks]
-    return Table(
-        "The model's assumptions",
-        pd.DataFrame(rows, columns=["Assumption", "Verdict", "What the data shows"]),
-    )
-
-
-def distribution_table(study: ServerStudy, servers: int) -> Table:
-    counts, one = head_counts(study.queues, servers), study.queues.only(servers)
-    waits = np.array([one.wait_quantile(share)[0] for share in _SHARES])
-    unit, seconds = readable_unit(waits[2])
-    rows = {f"Wait ({unit})": (waits / seconds).round(1).tolist()}
-    for name, label in charts.COUNTS.items():
-        for suffix, when in charts.MOMENTS.items():
-            reached = counts[name + suffix].cumsum()
-            rows[f"{label}, {when}"] = [
-                int((reached >= share).idxmax()) if reached.max() >= share else None for share in _SHARES
-            ]
-    frame = pd.DataFrame.from_dict(rows, "index", dtype=float, columns=[f"{share:.0%}" for share in _SHARES])
-    reading = (
-        "Each figure is not exceeded in that share of cases, allowing for what the data leaves uncertain."
-    )
-    if frame.isna().any(axis=None):
-        reading += " A dash is a queue too long to list."
-    return Table(
-        f"What to expect with {agents(servers)}", frame.reset_index(names="Quantity"), reading=reading
-    )
-
-
-def diagnostics_table(study: ServerStudy) -> Table:
-    found = pd.DataFrame(study.diagnostics)
-    rows = pd.DataFrame(
-        {
-            "Quantity": found["quantity"],
-            "R-hat": found["r_hat"].astype(float),
-            "Effective sample size": found["ess"].astype(float),
-            "Verdict": [
-                "Poor" if d.poor else "Good" if d.r_hat else "Never changed" for d in study.diagnostics
-            ],
-        }
-    )
-    reading = (
-        f"{study.draws.chains} separate runs of {study.draws.iterations:,} iterations agree where R-hat is at most "
-        f"{diagnostics.MOST_R_HAT} and the effective sample size at least {diagnostics.LEAST_ESS}."
-    )
-    return Table("Did the fit settle?", rows, {"R-hat": "money", "Effective sample size": "count"}, reading)
-
-
-def _table(title: str, columns: list[_Column], reading: str, **words: np.ndarray) -> Table:
-    rows = pd.DataFrame({name: values.to_numpy() for name, values, _ in columns} | words)
-    return Table(title, rows, {name: style for name, _, style in columns}, reading)
 
 
 def _percent(share: float) -> str:

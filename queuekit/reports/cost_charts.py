@@ -81,8 +81,7 @@ def cost_curve(table: CostTable, simulated: pd.DataFrame | None = None) -> Chart
     figure.update_yaxes(range=[bottom - 0.1 * span, top + 0.1 * span], rangemode="normal", hoverformat=",.2f")
     figure.update_xaxes(tickformat="d", dtick=1 if len(rows) <= 20 else None)
     reading = (
-        f"Left of {agents(table.best)} waiting grows dear or the queue may run away; right of it idle time does. "
-        "The band is what the data leaves uncertain."
+        "Too few agents cost waiting and too many cost idle time; the band is what the data leaves uncertain."
     )
     return Chart("Cost against agents", figure, reading)
 

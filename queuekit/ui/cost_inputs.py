@@ -71,7 +71,7 @@ def choose_data() -> Source | None:
     )
     if choice == _BANK:
         st.caption(
-            "A morning's 98 customers at a small simulated branch: few enough that its rates are in doubt."
+            "About a hundred customers at a small simulated branch: few enough that its rates are in doubt."
         )
         return _FromBank()
     return _paste() if choice == _PASTED else _pick(state.log())

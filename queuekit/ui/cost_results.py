@@ -5,8 +5,8 @@ import streamlit as st
 
 from queuekit.bayes import CostTable, ServerStudy, diagnostics
 from queuekit.bayes.simulated import simulated_costs
-from queuekit.reports import cost, cost_charts
-from queuekit.ui import jobs, show
+from queuekit.reports import cost, cost_charts, cost_tables
+from queuekit.ui import cost_inputs, jobs, show
 
 
 def answer(study: ServerStudy, table: CostTable) -> None:
@@ -16,15 +16,15 @@ def answer(study: ServerStudy, table: CostTable) -> None:
     caution = st.container()
     show.sentences(cost.context(study, table))
     curve = st.container()
-    show.table(cost.main_table(table))
+    show.table(cost_tables.main_table(table))
     with caution:
         if not diagnostics.settled(study.diagnostics):
             st.warning(show.plain(diagnostics.warning(study.diagnostics)), icon=":material/warning:")
         simulated = _simulate(study, table)
     with curve:
-        beside = [] if simulated is None else [cost.simulated_table(table, simulated)]
+        beside = [] if simulated is None else [cost_tables.simulated_table(table, simulated)]
         show.side_by_side([cost_charts.cost_curve(table, simulated), *beside])
-    show.blocks([cost.parts_table(table), cost.full_table(table)])
+    show.blocks([cost_tables.parts_table(table), cost_tables.full_table(table)])
 
 
 def _simulate(study: ServerStudy, table: CostTable) -> pd.DataFrame | None:
@@ -56,7 +56,7 @@ def expectations(study: ServerStudy, table: CostTable) -> None:
         key="cost:count",
     )
     show.side_by_side([cost_charts.wait_chart(study, servers), cost_charts.count_chart(study, servers, name)])
-    show.table(cost.distribution_table(study, servers))
+    show.table(cost_tables.distribution_table(study, servers))
 
 
 def fit(study: ServerStudy) -> None:
@@ -68,6 +68,9 @@ def fit(study: ServerStudy) -> None:
     }
     st.markdown("  \n".join(f"{marks[check.holds]} {show.plain(check.finding)}" for check in study.checks))
     show.side_by_side([cost_charts.gap_density(study), cost_charts.components_chart(study)])
-    show.table(cost.diagnostics_table(study))
-    if warning := diagnostics.warning(study.diagnostics):
-        st.caption(show.plain(warning))
+    st.caption(
+        show.plain(diagnostics.warning(study.diagnostics) or "The fit has settled: its separate runs agree.")
+    )
+    with st.expander("The sampler's diagnostics"):
+        show.table(cost_tables.diagnostics_table(study))
+        cost_inputs.choose_effort()

@@ -21,7 +21,7 @@ def test_from_the_example_to_pasted_numbers(server, page):
         "Cost of each number of agents",
         "Gaps between arrivals",
         "How many kinds of gap",
-        "Did the fit settle",
+        "The fit has settled",
     ):
         expect(main).to_contain_text(title)
 
