@@ -2,7 +2,6 @@
 
 import functools
 import inspect
-import sys
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -10,9 +9,11 @@ from typing import Annotated, Any
 
 import typer
 
+from queuekit.cli.output import warn
 from queuekit.core.errors import InputError
 from queuekit.core.units import parse_duration
 from queuekit.logs import Log, LogMapping, read_log
+from queuekit.logs.account import counted
 
 
 def _option(flag: str, metavar: str, words: str) -> Any:
@@ -29,12 +30,8 @@ class Reader:
 
     def __call__(self, source: str | Path | Sequence[str | Path]) -> Log:
         log = read_log(source, self.mapping)
-        for reason, count in log.account.skipped.items():
-            print(
-                f"{log.name}: skipped {count:,} {'row' if count == 1 else 'rows'}: {reason}.", file=sys.stderr
-            )
-        for note in log.account.notes:
-            print(f"{log.name}: {note}", file=sys.stderr)
+        skipped = [f"Skipped {counted(count)}: {reason}." for reason, count in log.account.skipped.items()]
+        warn(f"{log.name}: {line}" for line in (*skipped, *log.account.notes))
         return log
 
 
@@ -68,6 +65,12 @@ def _mapping(
             "--duration-unit", "[NAME=]UNIT", "seconds, minutes, hours, milliseconds, days, m:ss or h:mm."
         ),
     ] = None,
+    sums: Annotated[
+        list[str] | None, _option("--sum", "NAME", "This duration is each interval's sum.")
+    ] = None,
+    averages: Annotated[
+        list[str] | None, _option("--average", "NAME", "This duration is each interval's average.")
+    ] = None,
     outcomes: Annotated[
         list[str] | None,
         _option("--outcome", "WORD=MEANING", "answered, abandoned or skip, as in XFER=answered."),
@@ -80,7 +83,9 @@ def _mapping(
     day: Annotated[
         str | None, _option("--log-date", "DATE", "The first date of a file that gives no dates or no years.")
     ] = None,
-    shape: Annotated[str | None, _option("--shape", "SHAPE", "customers, intervals or grid.")] = None,
+    shape: Annotated[
+        str | None, _option("--shape", "SHAPE", "What a row is: customers or intervals.")
+    ] = None,
     interval: Annotated[
         str | None, _option("--row-interval", "TIME", "How long each row of counts lasts, such as 30min.")
     ] = None,
@@ -100,7 +105,7 @@ def _mapping(
         list[str] | None, _option("--call-type", "NAME", "Keep this call type. Repeat for more.")
     ] = None,
     first_day: Annotated[
-        str | None, _option("--first-day", "DATE", "Leave out days before 2026-03-09.")
+        str | None, _option("--first-day", "DATE", "Leave out earlier days: 2026-03-09.")
     ] = None,
     last_day: Annotated[str | None, _option("--last-day", "DATE", "Leave out days after this one.")] = None,
 ) -> LogMapping:
@@ -108,6 +113,7 @@ def _mapping(
         "columns": _pairs("--column", columns or []),
         "units": _pairs("--duration-unit", [unit for unit in units or [] if "=" in unit]),
         "duration_unit": next((unit for unit in units or [] if "=" not in unit), None),
+        "totals": dict.fromkeys(sums or [], True) | dict.fromkeys(averages or [], False),
         "outcomes": _pairs("--outcome", outcomes or []),
         "date_order": date_order,
         "decimal": {"point": ".", "comma": ","}.get(decimal or "", decimal),

@@ -1,11 +1,100 @@
-"""The reader's account of a log: how each file was understood, and what was left out."""
+"""The reader's account of a log: how each file was understood, what was left out, and what it must ask."""
 
 from dataclasses import dataclass, field
+from typing import Any, Literal
+
+import pandas as pd
+
+from queuekit.core.errors import InputError
+from queuekit.logs.mapping import LogMapping, Role
+
+
+class Question(InputError):
+    """A file that can be read in more than one way. The message ends with the option that settles it.
+
+    Each of `choices` is an answer in words, with its changes to the mapping. Where no list will do,
+    `needs` names the mapping's field that takes the answer.
+    """
+
+    def __init__(
+        self,
+        asks: str,
+        option: str = "",
+        choices: dict[str, dict[str, Any]] | None = None,
+        needs: Literal["day", "timezone"] | None = None,
+    ) -> None:
+        super().__init__(asks)
+        self.option, self.choices, self.needs = option, choices or {}, needs
+
+    @property
+    def asks(self) -> str:
+        """The question without the command line's option, for a page."""
+        return self.args[0]
+
+    def __str__(self) -> str:
+        return f"{self.asks} Settle it with {self.option}."
+
+
+@dataclass(frozen=True)
+class ColumnAccount:
+    """One column: its role, how its values were read, and a few of them as written."""
+
+    name: str
+    role: Role
+    read_as: str
+    examples: tuple[str, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class FileAccount:
+    """One file or sheet. `skipped_rows` has the row's number, the reason, and its cells as written."""
+
+    name: str
+    layout: str
+    rows_read: int
+    columns: tuple[ColumnAccount, ...]
+    skipped_rows: pd.DataFrame
+    sheets: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
 class Account:
-    """Empty for a log that was not read from a file."""
+    """Empty for a log that was not read from a file.
 
+    `mapping` is the user's with all that was worked out added, ready to save. `outcomes` says what each of the
+    file's outcome words was taken for. `queues` and `call_types` are those present before any filter.
+    """
+
+    files: tuple[FileAccount, ...] = ()
     skipped: dict[str, int] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
+    mapping: LogMapping = field(default_factory=LogMapping)
+    outcomes: dict[str, str] = field(default_factory=dict)
+    queues: tuple[str, ...] = ()
+    call_types: tuple[str, ...] = ()
+
+    def skipped_rows(self) -> pd.DataFrame:
+        """Every skipped row of every file."""
+        frames = [file.skipped_rows for file in self.files if len(file.skipped_rows)]
+        return (
+            pd.concat(frames, ignore_index=True)
+            if frames
+            else pd.DataFrame(columns=["File", "Row", "Reason"])
+        )
+
+
+def quoted(text: str) -> str:
+    """Text from a file, made short and printable for a message."""
+    shown = "".join(c if c.isprintable() else " " for c in text[:61])
+    return f'"{shown[:57]}..."' if len(shown) > 60 else f'"{shown}"'
+
+
+def listed(texts: list[str], most: int = 8) -> str:
+    """The first few texts, quoted."""
+    more = f" and {len(texts) - most:,} more" if len(texts) > most else ""
+    return ", ".join(map(quoted, texts[:most])) + more
+
+
+def counted(count: int, noun: str = "row") -> str:
+    """ "1 row" or "1,200 rows"."""
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"

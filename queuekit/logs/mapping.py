@@ -3,11 +3,13 @@
 import json
 from datetime import date
 from pathlib import Path
-from typing import Literal, Self
+from typing import Annotated, Literal, Self
+from zoneinfo import ZoneInfo
 
-from pydantic import Field
+from pydantic import Field, field_validator
 
 from queuekit.core import stored
+from queuekit.core.units import DAY_SECONDS
 from queuekit.core.validated import Frozen
 
 FORMAT = 1
@@ -16,13 +18,51 @@ Role = Literal[
     "arrival", "date", "year", "month", "day", "hour", "minute", "second", "am_pm",
     "dialled", "answer", "queue_exit", "end", "wrap_end",
     "menu", "wait", "abandon_wait", "ring", "talk", "hold", "wrap", "handle", "duration",
-    "outcome", "answered", "abandoned", "arrivals", "agents",
+    "outcome", "answered", "abandoned", "abandoned_share", "arrivals", "agents",
     "agent", "queue", "call_type", "priority", "direction", "ignore",
 ]  # fmt: skip
 Unit = Literal["seconds", "minutes", "hours", "milliseconds", "days", "m:ss", "h:mm"]
 Outcome = Literal["answered", "abandoned", "skip"]
 DateOrder = Literal["dmy", "mdy", "ymd"]
-Shape = Literal["customers", "intervals", "grid"]
+Shape = Literal["customers", "intervals"]
+
+ROLE_WORDS: dict[Role, str] = {
+    "arrival": "Arrival, or start of the interval",
+    "date": "Date",
+    "year": "Year",
+    "month": "Month",
+    "day": "Day of the month",
+    "hour": "Hour",
+    "minute": "Minute",
+    "second": "Second",
+    "am_pm": "AM or PM",
+    "dialled": "Start of the call, before the queue",
+    "answer": "When answered",
+    "queue_exit": "When they left the queue",
+    "end": "End of the call or interval",
+    "wrap_end": "End of after-call work",
+    "menu": "Time in the menu",
+    "wait": "Wait",
+    "abandon_wait": "Wait before giving up",
+    "ring": "Ringing time",
+    "talk": "Talk or service time",
+    "hold": "Hold time",
+    "wrap": "After-call work",
+    "handle": "Handle time, all included",
+    "duration": "Length of the whole call",
+    "outcome": "Outcome",
+    "answered": "Answered (yes/no or a count)",
+    "abandoned": "Gave up (yes/no or a count)",
+    "abandoned_share": "Share who gave up",
+    "arrivals": "Number of arrivals",
+    "agents": "Agents on duty",
+    "agent": "Agent",
+    "queue": "Queue",
+    "call_type": "Call type",
+    "priority": "Priority",
+    "direction": "Inbound or outbound",
+    "ignore": "Not used",
+}
 
 
 class LogMapping(Frozen):
@@ -42,16 +82,42 @@ class LogMapping(Frozen):
     day: date | None = None
     """The date of a file that gives only times of day, or the first date of one that gives no years."""
     shape: Shape | None = None
-    interval: float | None = None
+    interval: Annotated[float, Field(ge=60, le=DAY_SECONDS)] | None = None
     """Seconds that each row of counts covers."""
     encoding: str | None = None
     sheet: str | None = None
-    header_row: int | None = None
+    header_row: Annotated[int, Field(ge=0)] | None = None
     """Counted from 1; 0 says that there is no header."""
     queues: tuple[str, ...] = ()
     call_types: tuple[str, ...] = ()
     first_day: date | None = None
     last_day: date | None = None
+
+    @field_validator("timezone")
+    @classmethod
+    def _known_zone(cls, name: str | None) -> str | None:
+        try:
+            return name and ZoneInfo(name).key
+        except (KeyError, ValueError, OSError):
+            raise ValueError(
+                f"{name!r} is not a time zone. Write it like Europe/Berlin or America/Chicago"
+            ) from None
+
+    @field_validator("encoding")
+    @classmethod
+    def _known_encoding(cls, name: str | None) -> str | None:
+        try:
+            b"text".decode(name or "utf-8", "replace")
+        except (LookupError, ValueError):
+            raise ValueError(f"{name!r} is not an encoding. Write it like utf-8 or cp1252") from None
+        return name
+
+    @field_validator("interval")
+    @classmethod
+    def _divides_the_day(cls, seconds: float | None) -> float | None:
+        if seconds and DAY_SECONDS % seconds:
+            raise ValueError(f"{seconds:g} s does not divide the day")
+        return seconds
 
     @classmethod
     def load(cls, source: stored.Source) -> Self:

@@ -33,6 +33,7 @@ class IntervalLog:
     |---|---|
     | `start`, `arrivals` | Always there; no start occurs twice |
     | `abandoned` | How many of the arrivals gave up |
+    | `answered` | How many were answered, where the file counts them |
     | `handle`, `wait` | Means over the interval's answered customers; NaN where unknown |
     | `agents` | Mean number on duty |
     """

@@ -1,27 +1,134 @@
 """A user's files, read into one log."""
 
-import io
-from pathlib import Path
-from typing import Any
+from collections import Counter
+from dataclasses import replace
 
 import pandas as pd
 
+from queuekit.core.errors import InputError
+from queuekit.logs import combine
+from queuekit.logs.account import Account, Question, counted, listed, quoted
+from queuekit.logs.files.sources import Allowance, Sources, Upload, opened
 from queuekit.logs.mapping import LogMapping
+from queuekit.logs.meaning.interpret import Part
 from queuekit.logs.model import CustomerLog, IntervalLog, Log
+from queuekit.logs.parts import parts_of
+from queuekit.logs.vocabulary import fold
+
+Sheets = dict[Part, tuple[str, ...]]
+"""Each part, with the sheets of the workbook that it came from."""
 
 
-def read_log(source: Any, mapping: LogMapping | None = None) -> Log:
-    """Read a CSV with a row for each customer or for each interval."""
-    name = "" if isinstance(source, bytes) else Path(source).name
-    table = pd.read_csv(io.BytesIO(source) if isinstance(source, bytes) else source)
-    table = table.rename(columns=lambda name: name.lower().removesuffix("_seconds"))
-    if "arrival" in table:
-        table["arrival"] = pd.to_datetime(table["arrival"])
-        if "outcome" in table:
-            table["abandoned"] = table.pop("outcome") != "answered"
-            table["handle"] = table["handle"].where(~table["abandoned"])
-            table["wait"] = table["wait"].astype(float)
-        return CustomerLog(table.sort_values("arrival", kind="stable", ignore_index=True), name)
-    start = pd.to_datetime(table.iloc[:, 0]) + pd.to_timedelta(table.get("hour", 0), unit="h")
-    rows = pd.DataFrame({"start": start, "arrivals": table.iloc[:, -1].astype(float)})
-    return IntervalLog(rows, start.diff().median().total_seconds(), name)
+def read_log(source: Sources, mapping: LogMapping | None = None) -> Log:
+    """Read one file or several, as paths or bytes, into a log of customers or of intervals.
+
+    `log.account` says how each column was understood and which rows were skipped. A file that cannot be read,
+    or that can be read in two ways, raises `InputError`; `mapping` settles the second kind.
+    """
+    return _read(source, mapping or LogMapping(), roster=False)
+
+
+def read_roster(source: Sources, mapping: LogMapping | None = None) -> pd.DataFrame:
+    """Read agents on duty by interval, as rows or as a grid, into the columns `start` and `agents`."""
+    return _read(source, mapping or LogMapping(), roster=True).rows[["start", "agents"]]
+
+
+def _read(source: Sources, mapping: LogMapping, roster: bool) -> Log:
+    allowance = Allowance()
+    uploads = opened(source, allowance)
+    if len(uploads) > 1:
+        uploads = [replace(upload, name=upload.name or f"file {at}") for at, upload in enumerate(uploads, 1)]
+    name = uploads[0].name + (f" and {len(uploads) - 1} more" if len(uploads) > 1 else "")
+    sheets = _all_parts(uploads, mapping, allowance, roster)
+    del uploads
+    parts = list(sheets)
+    _check_parts(parts, mapping)
+    queues, call_types = combine.labels_in(parts, "queue"), combine.labels_in(parts, "call_type")
+    combine.apply_filters(parts, mapping)
+    for part in parts:
+        combine.find_repeats(part)
+    notes = [*_notes(parts), *combine.remove_overlaps(parts)]
+    files = tuple(part.work.account(sheets[part]) for part in parts)
+    skipped: Counter[str] = Counter()
+    for file in files:
+        skipped += Counter(file.skipped_rows["Reason"].value_counts().to_dict())
+    if not any(file.rows_read for file in files):
+        reasons = "; ".join(f"{counted(count)}: {reason}" for reason, count in skipped.most_common())
+        raise InputError(f"No rows of {name or 'the file'} are left. Skipped: {reasons}.")
+    rows, more = combine.stack(parts)
+    outcomes = {label: meaning for part in parts for label, meaning in part.work.outcomes.items()}
+    account = Account(
+        files,
+        dict(skipped.most_common()),
+        (*notes, *more),
+        _settled(parts, mapping),
+        outcomes,
+        queues,
+        call_types,
+    )
+    if parts[0].interval is None:
+        return CustomerLog(rows, name, account)
+    rows, interval, more = combine.by_interval(rows, [part.interval for part in parts if part.interval])
+    if not roster and not rows["arrivals"].sum():
+        raise InputError(
+            f"Every count in {name or 'the file'} is zero or blank: there are no arrivals to read."
+        )
+    return IntervalLog(rows, interval, name, replace(account, notes=(*account.notes, *more)))
+
+
+def _all_parts(uploads: list[Upload], mapping: LogMapping, allowance: Allowance, roster: bool) -> Sheets:
+    """Read each file. One whose dates are ambiguous takes the order that the others prove."""
+    found: dict[int, tuple[list[Part], tuple[str, ...]]] = {}
+    unsure: dict[int, Question] = {}
+    for at, upload in enumerate(uploads):
+        try:
+            found[at] = parts_of(upload, mapping, allowance, roster)
+        except Question as question:
+            if "--date-order" not in question.option or "mixes" in question.asks:
+                raise
+            unsure[at] = question
+    orders = {part.work.mapping.date_order for parts, _ in found.values() for part in parts} - {None}
+    for at, question in unsure.items():
+        if len(orders) != 1:
+            raise question
+        found[at] = parts_of(uploads[at], mapping.updated(date_order=next(iter(orders))), allowance, roster)
+    return {part: found[at][1] for at in sorted(found) for part in found[at][0]}
+
+
+def _check_parts(parts: list[Part], mapping: LogMapping) -> None:
+    by_shape = {part.interval is None: quoted(part.work.name) for part in parts}
+    if len(by_shape) > 1:
+        raise InputError(
+            f"{by_shape[True]} has a row for each customer and {by_shape[False]} a row for each interval. "
+            "Read one kind at a time."
+        )
+    names = [name for part in parts for name in part.work.table.names]
+    named = [name for name, role in mapping.columns.items() if role != "ignore"] + [
+        *mapping.units,
+        *mapping.totals,
+    ]
+    if missing := [name for name in dict.fromkeys(named) if fold(name) not in map(fold, names)]:
+        raise InputError(
+            f"The mapping names {listed(missing)}, but the columns are {listed(list(dict.fromkeys(names)), 30)}."
+        )
+
+
+def _notes(parts: list[Part]) -> list[str]:
+    """Each note once, with its file's name unless it holds for all of them."""
+    counts = Counter(note for part in parts for note in set(part.work.notes))
+    named = (
+        n if counts[n] == len(parts) else f"{part.work.name}: {n}" for part in parts for n in part.work.notes
+    )
+    return list(dict.fromkeys(named))
+
+
+def _settled(parts: list[Part], mapping: LogMapping) -> LogMapping:
+    """The mapping to save: every decision, but no dates, which would not suit next month's file."""
+    for work in (part.work for part in parts):
+        role_of = {at: role for role, at in work.roles.items()}
+        columns = {name: role_of.get(at, "ignore") for at, name in enumerate(work.table.names)}
+        mapping = mapping.updated(columns=columns, units=work.mapping.units, totals=work.mapping.totals)
+    orders = {part.work.mapping.date_order for part in parts} - {None}
+    return mapping.replace(
+        date_order=orders.pop() if len(orders) == 1 else None, day=None, first_day=None, last_day=None
+    )

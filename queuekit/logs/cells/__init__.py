@@ -1,0 +1,1 @@
+"""Text to numbers, times and durations, a column at a time."""

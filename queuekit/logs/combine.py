@@ -1,0 +1,148 @@
+"""Several tables as one log: overlaps found, filters applied, intervals added up."""
+
+import math
+from itertools import combinations
+
+import numpy as np
+import pandas as pd
+
+from queuekit.core.errors import InputError
+from queuekit.core.units import spoken
+from queuekit.logs.account import counted, listed, quoted
+from queuekit.logs.mapping import LogMapping
+from queuekit.logs.meaning.interpret import Part
+from queuekit.logs.vocabulary import fold
+
+_FILTERS = {"queue": "queues", "call_type": "call_types"}
+
+
+def labels_in(parts: list[Part], column: str) -> tuple[str, ...]:
+    """The queues or call types that occur."""
+    return tuple(
+        sorted(
+            {label for part in parts if column in part.rows for label in part.rows[column].dropna().unique()}
+        )
+    )
+
+
+def apply_filters(parts: list[Part], mapping: LogMapping) -> None:
+    """Skip the rows outside the chosen queues, call types and dates."""
+    for column, field in _FILTERS.items():
+        if not (chosen := getattr(mapping, field)):
+            continue
+        words, present = column.replace("_", " "), labels_in(parts, column)
+        if lacking := [part.work.name for part in parts if column not in part.rows]:
+            raise InputError(
+                f"No column of {listed(lacking)} gives the {words}, so it cannot be filtered by one."
+            )
+        if unknown := [name for name in chosen if fold(name) not in map(fold, present)]:
+            raise InputError(
+                f"There is no {words} {listed(unknown)}. The log has {listed(list(present), 20)}."
+            )
+        wanted = [label for label in present if fold(label) in map(fold, chosen)]
+        for part in parts:
+            part.work.skip(part.rows.index[~part.rows[column].isin(wanted)].to_numpy(), f"another {words}")
+    if mapping.first_day or mapping.last_day:
+        first, last = pd.Timestamp(mapping.first_day or "1900"), pd.Timestamp(mapping.last_day or "2200")
+        for part in parts:
+            outside = ~part.rows.iloc[:, 0].dt.normalize().between(first, last)
+            part.work.skip(part.rows.index[outside].to_numpy(), "outside the chosen dates")
+
+
+def find_repeats(part: Part) -> None:
+    """Rows that equal an earlier one in every cell. Two customers can look alike; two rows of counts cannot."""
+    rows, table = part.kept(), part.work.table
+    places = rows.index[rows.iloc[:, 0].duplicated(keep=False)].to_numpy()
+    group = np.zeros(len(places), np.int64)
+    for column in table.columns:
+        codes = column.take(places).dictionary_encode().indices.to_numpy()
+        group = pd.factorize(group * len(places) + codes)[0]
+    repeats = places[pd.Series(group).duplicated().to_numpy()]
+    if part.interval and not table.reshaped:
+        part.work.skip(repeats, "an exact repeat of an earlier row")
+    elif len(repeats) > len(rows) / 100 and len(table.columns) > 2 and not part.interval:
+        part.work.notes.append(
+            f"{counted(len(repeats))} repeat an earlier row in every column, first row "
+            f"{table.row_numbers[repeats[0]]:,}. They were kept: if they are copies, remove them from the file."
+        )
+
+
+def remove_overlaps(parts: list[Part]) -> list[str]:
+    """Where two files cover the same time and mostly agree, the later one's copies go. Every overlap gets a note."""
+    notes = []
+    spans = {part: (times.min(), times.max()) for part in parts if len(times := part.rows.iloc[:, 0])}
+    for earlier, later in combinations(spans, 2):
+        begin, end = max(spans[earlier][0], spans[later][0]), min(spans[earlier][1], spans[later][1])
+        if begin > end:
+            continue
+        old, new = (rows[rows.iloc[:, 0].between(begin, end)] for rows in (earlier.kept(), later.kept()))
+        if old.empty or new.empty:
+            continue
+        telling = ["arrival", "start", "arrivals", "agents", "wait", "handle"]
+        telling += [] if "handle" in old and not earlier.interval else ["queue", "call_type", "agent"]
+        shared = [name for name in telling if name in old and name in new]
+        copies = _keys(new, shared).isin(_keys(old, shared))
+        both = f"{quoted(earlier.work.name)} and {quoted(later.work.name)} overlap from {begin:%d %b %Y %H:%M} to {end:%d %b %Y %H:%M}"
+        if copies.sum() > min(len(old), len(new)) / 2:
+            if earlier.interval:  # An export may have caught its last interval half done.
+                shared = [name for name in shared if name in ("start", "queue", "call_type")]
+                copies = _keys(new, shared).isin(_keys(old, shared))
+            later.work.skip(new.index[copies].to_numpy(), "already in an earlier file")
+            notes.append(f"{both}: {counted(int(copies.sum()))} in both were counted once.")
+        else:
+            notes.append(f"{both}. Their rows differ, so they were added together, as for two queues.")
+    return notes
+
+
+def _keys(rows: pd.DataFrame, columns: list[str]) -> pd.Index:
+    """A key for each row, such that the second of two equal rows matches only another second."""
+    rounded = rows[columns].round(dict.fromkeys(("wait", "handle"), 0))
+    hashes = pd.util.hash_pandas_object(rounded, index=False)
+    return pd.Index(hashes + hashes.groupby(hashes).cumcount().astype(np.uint64))
+
+
+def stack(parts: list[Part]) -> tuple[pd.DataFrame, list[str]]:
+    """The kept rows of all parts in order of time, with a note on what only some of them give."""
+    frames = [rows for part in parts if len(rows := part.kept())]
+    rows = pd.concat(frames, ignore_index=True)
+    partial = [name for name in rows if not all(name in frame for frame in frames)]
+    # A count or a yes/no has no way to say "unknown".
+    dropped = [name for name in partial if name in ("abandoned", "answered")]
+    notes = [f"Only some of the files give {listed(partial)}."] if partial else []
+    notes += ["Who gave up is therefore left out."] * ("abandoned" in dropped)
+    return rows.drop(columns=dropped).sort_values(rows.columns[0], kind="stable", ignore_index=True), notes
+
+
+def by_interval(rows: pd.DataFrame, intervals: list[float]) -> tuple[pd.DataFrame, float, list[str]]:
+    """One row for each start: counts add up, and averages are weighted by the customers they cover."""
+    interval, notes = float(math.lcm(*map(int, intervals))), []
+    rows = rows.drop(columns=list(_FILTERS), errors="ignore")
+    if len(set(intervals)) > 1:
+        notes.append(
+            f"The files count in different intervals, and were joined in intervals of {spoken(interval)}."
+        )
+        if "arrivals" not in rows:
+            raise InputError("The rosters have intervals of different lengths. Give one at a time.")
+        rows = rows.drop(columns="agents", errors="ignore")
+        rows["start"] = rows["start"].dt.floor(pd.Timedelta(seconds=interval))
+    if rows["start"].is_unique:
+        return rows, interval, notes
+    if len(set(intervals)) == 1:
+        notes.append(
+            f"{counted(int(rows['start'].duplicated().sum()))} share an interval with another, and were added to it."
+        )
+    means = [name for name in ("handle", "wait") if name in rows]
+    summed = rows.drop(columns=means).groupby("start").sum(min_count=1)
+    for name in means:
+        weight = answered_in(rows).where(rows[name].notna())
+        summed[name] = (rows[name] * weight).groupby(rows["start"]).sum() / weight.groupby(
+            rows["start"]
+        ).sum()
+    return summed.reset_index(), interval, notes
+
+
+def answered_in(rows: pd.DataFrame) -> pd.Series:
+    """How many customers each interval's averages cover."""
+    if "answered" in rows:
+        return rows["answered"]
+    return (rows["arrivals"] - (rows["abandoned"].fillna(0) if "abandoned" in rows else 0)).clip(lower=0)

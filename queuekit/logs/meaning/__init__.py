@@ -1,0 +1,1 @@
+"""A table to customers or intervals: what each column means."""

@@ -1,0 +1,239 @@
+"""A table with a row for each customer, from whichever timestamps and durations it has."""
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from queuekit.core.arrays import Bools, Floats
+from queuekit.logs.account import counted
+from queuekit.logs.mapping import Role
+from queuekit.logs.meaning.durations import in_seconds, read_written
+from queuekit.logs.meaning.outcomes import gave_up, skip_other_directions
+from queuekit.logs.meaning.times import Times, as_datetimes, seconds_after, skip_untimed
+from queuekit.logs.meaning.workings import Workings
+from queuekit.logs.vocabulary import is_word
+
+LABELS: tuple[Role, ...] = ("agent", "queue", "call_type", "priority")
+_EVENTS: tuple[Role, ...] = ("arrival", "answer", "queue_exit", "end", "wrap_end")
+_CLOCK_SLACK = 5
+"""Seconds by which two of a switch's clocks may disagree."""
+
+Columns = dict[Role, Floats]
+
+
+def read_customers(work: Workings, first: Role, start: Times) -> pd.DataFrame:
+    """The log's columns for the rows that are kept, indexed by their place in the table.
+
+    `start` is the time of the role `first`, and the row's other times are reckoned from it.
+    """
+    skip_untimed(work, first, start.wall)
+    skip_other_directions(work)
+    at = {role: seconds_after(work, role, start) for role in _EVENTS if work.has(role) and role != first}
+    at[first] = np.zeros(len(start.wall))
+    labels = {role: label_column(work, role) for role in LABELS if work.has(role)}
+    lasted = in_seconds(work, read_written(work), _measured(at, at[first]))
+    served, evidence = _signs_of_service(work, at, lasted, labels.get("agent"))
+    abandoned = gave_up(work, served, evidence)
+    left = np.zeros(len(start.wall), bool) if abandoned is None else abandoned
+    _mend_hold(work, lasted, left)
+    at["arrival"] = _arrival(work, first, at, lasted, left)
+    wait = _wait(work, at, lasted, left)
+    handle = _handle(work, at, lasted, wait, left)
+    kept = work.kept
+    rows = pd.DataFrame({"arrival": as_datetimes((start.wall + at["arrival"])[kept])}, np.flatnonzero(kept))
+    if wait is not None:
+        rows["wait"] = _possible(work, wait, "wait")[kept]
+    if handle is not None:
+        rows["handle"] = _possible(work, np.where(left, np.nan, handle), "handle time")[kept]
+    if abandoned is not None:
+        rows["abandoned"] = abandoned[kept]
+    for role, column in labels.items():
+        rows[role] = column[kept].array
+    return rows.dropna(axis="columns", how="all") if len(rows) else rows
+
+
+def label_column(work: Workings, role: Role) -> pd.Series:
+    """Text, missing where blank or where it says that there was no agent."""
+    codes, labels = work.labels(role)
+    if role == "queue":
+        labels = [label.rstrip("*") for label in labels]  # Cisco stars the queue that took the call.
+    nobody = [not label.strip("-") or (role == "agent" and is_word(label, "nobody")) for label in labels]
+    return pa.array(labels, pa.string(), mask=np.array(nobody, bool)).take(codes).to_pandas()
+
+
+def _measured(at: Columns, origin: Floats) -> Columns:
+    """What the timestamps say that each duration should be, as evidence of its unit."""
+    arrival = at.get("arrival", origin)
+    measured: Columns = {}
+    if "answer" in at:
+        measured["wait"] = at["answer"] - arrival
+    if "end" in at:
+        measured["duration"] = at["end"] - arrival
+        measured["talk"] = measured["handle"] = at["end"] - at.get("answer", arrival)
+    return measured
+
+
+def _signs_of_service(
+    work: Workings, at: Columns, lasted: Columns, agents: pd.Series | None
+) -> tuple[Bools | None, str]:
+    """Which rows look answered, and the column that shows it."""
+    signs: dict[Role, Bools] = {role: lasted[role] > 0 for role in ("talk", "handle") if role in lasted}
+    if "answer" in at:
+        signs["answer"] = np.isfinite(at["answer"])
+    names = " or ".join(map(work.header, signs))
+    named = None if agents is None else agents.notna().to_numpy()
+    if signs:
+        served = np.logical_or.reduce(list(signs.values()))
+        unserved = work.kept & ~served
+        # Where those who gave up have no agent, a named agent means a call too short to measure, or a lost figure.
+        if named is not None and "answer" not in signs and unserved.any() and named[unserved].mean() < 0.5:
+            served = served | (named & ~np.logical_or.reduce([lasted[role] == 0 for role in signs]))
+        return served, names
+    if named is not None and not named[work.kept].all():
+        return named, work.header("agent")
+    if "abandon_wait" in lasted:
+        return ~(lasted["abandon_wait"] > 0), "time of service"
+    if "queue_exit" in at and "abandon" in work.profile("queue_exit").name.ideas:
+        return np.isnan(at["queue_exit"]), "time of service"
+    if "duration" in lasted and not work.has("outcome", "abandoned", "answered") and "wait" in lasted:
+        return lasted["duration"] > 0, work.header("duration")
+    return None, ""
+
+
+def _mend_hold(work: Workings, lasted: Columns, left: Bools) -> None:
+    """Some systems call the wait "hold time". Nobody holds a caller who was never answered."""
+    unanswered = left & work.kept
+    guessed = "hold" in lasted and not work.told(work.mapping.columns, "hold")
+    if (
+        guessed
+        and "wait" not in lasted
+        and unanswered.any()
+        and (lasted["hold"][unanswered] > 0).mean() > 0.5
+    ):
+        work.notes.append(f"{work.header('hold')} was read as the wait, since callers who gave up have one.")
+        lasted["wait"], work.roles["wait"] = lasted.pop("hold"), work.roles.pop("hold")
+        work.read_as["wait"] = work.read_as["hold"]
+
+
+def _sum(lasted: Columns, *roles: Role) -> Floats:
+    """These durations together; a blank or absent one is none."""
+    return np.asarray(sum(np.nan_to_num(lasted[role]) for role in roles if role in lasted))
+
+
+def _arrival(work: Workings, first: Role, at: Columns, lasted: Columns, left: Bools) -> Floats:
+    """When each customer joined the queue."""
+    if first == "answer":
+        return -np.nan_to_num(lasted["wait"])
+    if first == "end":
+        parts = _sum(lasted, "wait", "ring", "hold", "talk" if "talk" in lasted else "handle")
+        return -np.fmax(lasted["duration"], parts) if "duration" in lasted else -parts
+    if first != "dialled":
+        return at[first]
+    if "arrival" not in at:
+        return at["dialled"] + _sum(lasted, "menu")
+    unqueued = np.isnan(at["arrival"])
+    work.skip(unqueued & left, "left before joining the queue")
+    return np.where(unqueued, np.nan_to_num(at.get("answer", at["dialled"])), at["arrival"])
+
+
+def _wait(work: Workings, at: Columns, lasted: Columns, left: Bools) -> Floats | None:
+    unknown = np.full(len(left), np.nan)
+    exits = [at[role] - at["arrival"] for role in ("queue_exit", "end") if role in at]
+    gone = _first_known(*exits, lasted.get("duration", unknown) - _sum(lasted, "menu"))
+    if "wait" in lasted or ("ring" in lasted and "answer" not in at):
+        stated = _with_ringing(work, lasted, left)
+        timed = at["answer"] - at["arrival"] if "answer" in at else unknown
+        # A column with no zeros leaves the cell blank for those who did not wait.
+        blanks_are_zero = not (stated[work.kept] == 0).any() and np.isnan(stated[work.kept & ~left]).sum() > 2
+        answered = _first_known(stated, timed, np.where(blanks_are_zero, 0.0, unknown))
+        gone = _first_known(np.where(stated > 0, stated, np.nan), gone, stated)
+    elif "answer" in at:
+        answered = at["answer"] - at["arrival"]
+    elif "queue_exit" in at and "abandon" not in work.profile("queue_exit").name.ideas:
+        answered = at["queue_exit"] - at["arrival"]
+    elif "talk" in lasted and ("end" in at or "duration" in lasted):
+        whole = at["end"] - at["arrival"] if "end" in at else lasted["duration"] - _sum(lasted, "menu")
+        answered = whole - _sum(lasted, "talk", "hold")
+        if not (answered[work.kept] > 0).any() or (answered[work.kept] < -_CLOCK_SLACK).mean() > 0.1:
+            return None
+        work.notes.append(
+            "No column gives the wait, so it was read as the call's whole length less talk and hold."
+        )
+    elif "abandon_wait" in lasted:
+        answered = unknown
+    else:
+        return None
+    if "abandon_wait" in lasted:
+        gone = _first_known(np.where(lasted["abandon_wait"] > 0, lasted["abandon_wait"], np.nan), gone)
+    return np.where(left, gone, answered)
+
+
+def _first_known(*candidates: Floats) -> Floats:
+    known = candidates[0]
+    for candidate in candidates[1:]:
+        known = np.where(np.isnan(known), candidate, known)
+    return known
+
+
+def _with_ringing(work: Workings, lasted: Columns, left: Bools) -> Floats:
+    """The customer waits while the agent's phone rings. Some systems count that in the wait, and some apart."""
+    if "wait" not in lasted or "ring" not in lasted:
+        return lasted["wait" if "wait" in lasted else "ring"]
+    wait, ring = lasted["wait"], np.nan_to_num(lasted["ring"])
+    rang = work.kept & ~left & (ring > 0)
+    if rang.any() and (np.nan_to_num(wait) < ring)[rang].mean() > 0.02:
+        work.notes.append(f"The wait is {work.header('wait')} plus {work.header('ring')}.")
+        return np.nan_to_num(wait) + ring
+    work.read_as["ring"] += ", already part of the wait" if rang.any() else ""
+    return wait
+
+
+def _handle(work: Workings, at: Columns, lasted: Columns, wait: Floats | None, left: Bools) -> Floats | None:
+    if "handle" in lasted:
+        return lasted["handle"]
+    wrap = _sum(lasted, "wrap")
+    if "wrap" not in lasted and "wrap_end" in at and "end" in at:
+        wrap = np.nan_to_num(np.maximum(at["wrap_end"] - at["end"], 0))
+    if "talk" in lasted:
+        return lasted["talk"] + _sum(lasted, "hold") + wrap
+    if "answer" in at and ("end" in at or "wrap_end" in at):
+        return (at["end"] + wrap if "end" in at else at["wrap_end"]) - at["answer"]
+    if "duration" in lasted:
+        whole, name = lasted["duration"], work.header("duration")
+        if wait is not None and _includes_wait(work, whole, wait, left):
+            work.notes.append(f"{name} includes the wait, so the handle time is what is left of it.")
+            return whole - wait - _sum(lasted, "menu") + wrap
+        work.notes.append(
+            f"{name} was read as time with an agent" + (", apart from the wait." if wait is not None else ".")
+        )
+        return whole + wrap
+    if "end" not in at:
+        return None
+    if wait is None:
+        work.notes.append(
+            f"Nothing says when customers were answered, so all the time until {work.header('end')} was read as "
+            "handle time. If they waited first, it is too long."
+        )
+    return at["end"] - at["arrival"] - (0 if wait is None else wait) + wrap
+
+
+def _includes_wait(work: Workings, whole: Floats, wait: Floats, left: Bools) -> bool:
+    waited = work.kept & (wait > 0) & np.isfinite(whole)
+    if (waited & left).any():
+        return bool((whole >= wait - 1)[waited & left].mean() > 0.8)
+    named = bool(work.profile("duration").name.ideas & {"total", "stay"})
+    return bool(
+        waited.any()
+        and (whole >= wait)[waited].all()
+        and (named or (wait > np.nanmedian(whole) / 2).sum() > 30)
+    )
+
+
+def _possible(work: Workings, seconds: Floats, what: str) -> Floats:
+    backwards = work.kept & (seconds < -_CLOCK_SLACK)
+    if backwards.any():
+        work.notes.append(
+            f"The times run backwards in {counted(int(backwards.sum()))}, first in row "
+            f"{work.table.row_numbers[np.argmax(backwards)]:,}. Their {what} is taken as unknown; the rows are kept."
+        )
+    return np.where(backwards, np.nan, np.maximum(seconds, 0).round(3))

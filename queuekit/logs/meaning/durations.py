@@ -1,0 +1,153 @@
+"""Duration columns in seconds. A unit comes from the user, the header, the file's own evidence, or a question."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+
+from queuekit.core.arrays import Floats
+from queuekit.core.units import DAY_SECONDS, spoken
+from queuekit.logs.account import Question
+from queuekit.logs.cells.digits import filled
+from queuekit.logs.cells.lengths import SECONDS_IN, read_lengths
+from queuekit.logs.mapping import Role
+from queuekit.logs.meaning.roles import mentions
+from queuekit.logs.meaning.workings import Workings
+from queuekit.logs.vocabulary import UNITS, fold
+
+SERVICE: tuple[Role, ...] = ("handle", "talk", "duration")
+DURATIONS: tuple[Role, ...] = (*SERVICE, "wait", "abandon_wait", "wrap", "hold", "ring", "menu")
+
+_PAIR_UNITS = {"m:ss": 1.0, "h:mm": 60.0}
+_AS_PAIR = {"seconds": "m:ss", "minutes": "m:ss", "hours": "h:mm", "m:ss": "m:ss", "h:mm": "h:mm"}
+_LONGEST = 14 * DAY_SECONDS
+
+
+@dataclass(frozen=True, eq=False)
+class Written:
+    """A column as written. `open` holds the values that lack a unit, and `units` what each unit would make of them."""
+
+    stated: Floats
+    open: Floats
+    units: dict[str, float]
+    blank: np.ndarray
+
+    def seconds(self, unit: str | None) -> Floats:
+        """The whole column, under one unit."""
+        return np.where(np.isnan(self.open), self.stated, self.open * self.units.get(unit or "", 1.0))
+
+
+def read_written(work: Workings) -> dict[Role, Written]:
+    """Each duration column, before its unit is known."""
+    return {role: _written(work, role) for role in DURATIONS if work.has(role)}
+
+
+def _written(work: Workings, role: Role) -> Written:
+    cells = work.cells(role)
+    stated, pairs = read_lengths(cells)
+    numbers, blank = work.numbers(role, cells), ~filled(cells)
+    spelt = np.isfinite(stated).sum() + np.isfinite(pairs).sum()
+    if (numbers > 0).sum() > spelt or not spelt:
+        return Written(np.where(np.isnan(stated), pairs, stated), numbers, SECONDS_IN, blank)
+    zeros = np.where(numbers == 0, 0.0, np.nan)
+    if np.isfinite(pairs).sum() > (stated < 3600).sum():  # 59:59 may be followed by 1:00:01
+        return Written(np.fmax(stated, zeros), pairs, _PAIR_UNITS, blank)
+    stated = np.fmax(np.fmax(stated, pairs), zeros)
+    # Excel takes a typed 3:20 for hours and minutes, and shows 3:20:00.
+    if (stated > 0).any() and not np.nansum(stated % 60) and mentions(work.profiles, "telephone"):
+        if np.median(stated[stated > 0]) >= (3600 if role in SERVICE else 600):
+            return Written(zeros, stated / 60, _PAIR_UNITS, blank)
+    return Written(stated, np.full(len(cells), np.nan), {}, blank)
+
+
+def in_seconds(
+    work: Workings, columns: dict[Role, Written], measured: dict[Role, Floats]
+) -> dict[Role, Floats]:
+    """The columns in seconds, NaN where unknown. `measured` is what the file's timestamps suggest for a role."""
+    seconds: dict[Role, Floats] = {}
+    units: dict[Role, str] = {}
+    guessed: dict[str, list[str]] = {}
+    for role, column in columns.items():
+        unit = None
+        if (column.open[work.kept] > 0).any():
+            unit = _stated_unit(work, role, column)
+            if not unit:
+                unit, why = _inferred_unit(work, role, column, measured.get(role), units, seconds)
+                if why:
+                    guessed.setdefault(f"read as {unit}, since {why}", []).append(work.header(role))
+            units[role] = unit
+            work.settle(units={work.profile(role).header: unit})
+        work.read_as[role] = {"days": "Excel fractions of a day"}.get(unit or "", unit or "a duration")
+        values = column.seconds(unit)
+        impossible = ~((values >= 0) & (values <= _LONGEST))
+        work.warn_unreadable(role, impossible & ~column.blank, "holds no possible duration")
+        seconds[role] = np.where(impossible, np.nan, values)
+    for how, names in guessed.items():
+        work.notes.append(
+            f"No unit is given for {', '.join(names)}: {how}. If that is wrong, set it (--duration-unit)."
+        )
+    return seconds
+
+
+def _stated_unit(work: Workings, role: Role, column: Written) -> str | None:
+    titles = fold(" ".join(work.table.titles))
+    in_title = [UNITS[word] for word in re.findall(r"\b(?:in|en) (\w{3,}?)s?\b", titles) if word in UNITS]
+    sources = [work.told(work.mapping.units, role), work.profile(role).name.unit, work.mapping.duration_unit]
+    for unit in filter(None, [*sources, *in_title[:1]]):
+        unit = _AS_PAIR.get(unit) if column.units is _PAIR_UNITS else unit
+        if unit in column.units:
+            return unit
+    return None
+
+
+def _inferred_unit(
+    work: Workings,
+    role: Role,
+    column: Written,
+    measured: Floats | None,
+    units: dict[Role, str],
+    seconds: dict[Role, Floats],
+) -> tuple[str, str]:
+    """The unit, and the reason to tell the user; none where the evidence leaves no doubt."""
+    given = work.kept & (column.open > 0)
+    values = column.open[given]
+    typical = float(np.median(values))
+    if measured is not None and (paired := given & (measured > 0)).sum() >= min(3, len(values)):
+        ratio = np.median(measured[paired] / column.open[paired])
+        for unit, worth in column.units.items():
+            if 0.6 < ratio / worth < 3:
+                return unit, "" if 0.9 < ratio / worth < 1.1 else "that agrees with the file's timestamps"
+    clinic, telephone = mentions(work.profiles, "clinic"), mentions(work.profiles, "telephone")
+    sibling = next((other for other, unit in units.items() if unit in column.units), None)
+    if sibling and role not in SERVICE:
+        ratio = np.nanmean(column.seconds(units[sibling])[given]) / np.nanmean(seconds[sibling][work.kept])
+        if ratio < (30 if clinic else 8):
+            return units[sibling], "" if units[sibling] in ("m:ss", "days") else "the other durations are"
+    if column.units is _PAIR_UNITS:
+        retyped = work.profile(role).texts[0].count(":") > 1
+        if not retyped and (values.max() >= 24 * 60 or (not clinic and (telephone or typical >= 60))):
+            return "m:ss", ""
+    elif (typical < 0.02 and values.max() < 1) or _whole_seconds_as_days(values):
+        return "days", ""
+    elif typical >= (20_000 if role in SERVICE else 3_000):
+        return "milliseconds", f"a typical value is {typical:,.0f}"
+    elif (not clinic and role in SERVICE and (30 if telephone else 100) <= typical <= 3_000) or (not clinic and telephone and role not in SERVICE and np.quantile(values, 0.9) >= 20):
+        return "seconds", f"a typical value is {typical:,.0f}"
+    likely = [unit for unit in column.units if unit != "days"]
+    raise Question(
+        f"{work.header(role)} gives no unit, and nothing in the file shows it. What unit is it in?",
+        " or ".join(f"--duration-unit {unit}" for unit in likely),
+        {
+            f"{unit} (typically {spoken(typical * column.units[unit])})": {
+                "units": {work.profile(role).header: unit}
+            }
+            for unit in likely
+        },
+    )
+
+
+def _whole_seconds_as_days(values: Floats) -> bool:
+    seconds = values * DAY_SECONDS
+    return bool(
+        values.max() < 1 and np.abs(seconds - seconds.round()).max() < 0.01 and (seconds.round() % 864).any()
+    )

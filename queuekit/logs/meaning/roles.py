@@ -1,0 +1,195 @@
+"""Which column plays which role, from the words in its name and from its values."""
+
+from typing import cast
+
+import numpy as np
+
+from queuekit.core.errors import InputError
+from queuekit.core.units import DAY_SECONDS
+from queuekit.logs.account import listed
+from queuekit.logs.cells.digits import filled
+from queuekit.logs.mapping import LogMapping, Role
+from queuekit.logs.meaning.profile import Profile
+from queuekit.logs.vocabulary import RULES, Rule, fold, has_word, is_word, outcome_of, read_name
+
+_ARRIVAL_CANDIDATES = ("joined", "came", "start", "time")
+_HARMLESS = frozenset({"time", "when", "call", "calls", "duration", "length", "unit", "name", "mean", "date"})
+_PART_RANGES = {
+    "year": (1, 2099),
+    "month": (1, 12),
+    "day": (1, 31),
+    "hour": (0, 24),
+    "minute": (0, 59),
+    "second": (0, 59),
+}
+
+
+def assign_roles(profiles: list[Profile], mapping: LogMapping) -> tuple[dict[Role, int], list[str]]:
+    """Each role's column, and notes on those chosen by their values alone. The user's choices come first."""
+    chosen = {fold(name): role for name, role in mapping.columns.items()}
+    roles: dict[str, int] = {}
+    for at, profile in enumerate(profiles):
+        if (role := chosen.get(fold(profile.header), "ignore")) in roles:
+            both = listed([profiles[roles[role]].header, profile.header])
+            raise InputError(
+                f"Two columns have the role {role}: {both}. Give one of them another role, or ignore."
+            )
+        if role != "ignore":
+            roles[role] = at
+    free = [at for at, profile in enumerate(profiles) if fold(profile.header) not in chosen]
+    claims = {at: max((_score(rule, profiles[at]), rule.role) for rule in RULES) for at in free}
+    for at in sorted(free, key=lambda at: -claims[at][0]):
+        if claims[at][0] > 0:
+            roles.setdefault(claims[at][1], at)
+    _settle_arrival(roles, profiles)
+    spare = [at for at in free if at not in roles.values() and "aside" not in profiles[at].name.ideas]
+    notes = _times_by_value(roles, profiles, [at for at in spare if claims[at][0] == 0])
+    _labels_by_value(roles, profiles, free)
+    _drop_spare_parts(roles, profiles, free)
+    return cast(dict[Role, int], roles), notes
+
+
+def _score(rule: Rule, profile: Profile) -> float:
+    name, fits = profile.name, profile.fits
+    ideas = set(name.ideas)
+    if name.unit and (len(name.words) > 1 or not ideas & {"minute", "second", "hour"}):
+        ideas = ideas - {"minute", "second", "hour"} | {"unit"}
+    timed = rule.values == "duration" and profile.kind in ("clock", "length")
+    if timed or ideas & {"time", "duration", "unit"} or ("mean" in ideas and rule.role != "agents"):
+        ideas.add("length")
+    if {"number", "calls"} <= ideas:
+        ideas = ideas - {"number"} | {"count"}
+    weight = fits.get(rule.values, 0)
+    barred = {"aside", *rule.unless}
+    barred |= set() if rule.values == "share" else {"share"}
+    barred |= set() if rule.values == "label" else {"id"}
+    if rule.values == "duration":
+        barred |= {"count", "number", "date", "start", "end"} | (set() if "length" in ideas else {"calls"})
+    elif rule.values == "count":
+        weight = max(weight, fits.get("flag", 0) * (rule.role in ("answered", "abandoned")))
+        barred |= {"length"} | (set() if rule.role in ("agents", "abandoned", "answered") else {"number"})
+    elif rule.values == "moment":
+        barred |= {"duration", "mean"}
+    elif rule.values == "part" and len(profile.numbers):
+        low, high = _PART_RANGES[rule.role]
+        weight *= np.mean((profile.numbers >= low) & (profile.numbers <= high)) >= 0.9
+    if not weight or ideas & barred:
+        return 0
+    scores = (
+        score - 0.2 * len(ideas - needed - _HARMLESS)
+        for needed, score in rule.names.items()
+        if needed <= ideas
+    )
+    best = max(scores, default=0)
+    # Genesys has "Handle" (a count) beside "Avg Handle"; "Total talk" and "Avg talk" say the same.
+    bonus = 0.5 * (rule.values == "duration" and "length" in ideas)
+    return max(best + bonus - 0.3 * name.unknown_words, 0.5) * weight if best else 0
+
+
+def _lead(first: Profile, second: Profile) -> float:
+    """Typical seconds from the first column's time of day to the second's."""
+    gaps = (second.moments.clock - first.moments.clock + DAY_SECONDS / 2) % DAY_SECONDS - DAY_SECONDS / 2
+    gaps = gaps[np.isfinite(gaps) & (gaps != 0) & (first.moments.clock > 0) & (second.moments.clock > 0)]
+    return float(np.median(gaps)) if len(gaps) else 0.0
+
+
+def _settle_arrival(roles: dict[str, int], profiles: list[Profile]) -> None:
+    """Joining the queue is the arrival. A "start" before it is the call's start, and after it the service's."""
+    found = {tier: roles.pop(tier) for tier in _ARRIVAL_CANDIDATES if tier in roles}
+    sure = {tier: at for tier, at in found.items() if profiles[at].fits["moment"] == 1}
+    if "arrival" not in roles and found and (sure or "hour" not in roles):
+        tier = next(iter(sure or found))
+        before_menu = tier != "joined" and "menu" in roles and "dialled" not in roles
+        roles["dialled" if before_menu else "arrival"] = found[tier]
+        sure.pop(tier, None)
+    if "arrival" not in roles:
+        return
+    arrival = profiles[roles["arrival"]]
+    for tier, at in sure.items():
+        lead = _lead(arrival, profiles[at])
+        if tier == "joined" or "interval" in profiles[at].name.ideas:
+            continue
+        if lead <= 0 and arrival.name.ideas & {"enqueue", "queue", "menu"}:
+            roles.setdefault("dialled", at)
+        elif lead >= 0 and tier == "start":
+            roles.setdefault("answer", at)
+
+
+def _times_by_value(roles: dict[str, int], profiles: list[Profile], spare: list[int]) -> list[str]:
+    """Dates and times under names that say nothing: the earliest is the arrival, then the answer, then the end."""
+    dates = [at for at in spare if profiles[at].kind == "date"]
+    weak_date = "date" not in roles or profiles[roles["date"]].kind == "weekday"
+    if dates and weak_date:
+        roles["date"] = dates[0]
+    if roles.keys() & {"arrival", "dialled", "hour", "answer", "end"}:
+        return []
+    times = [at for at in spare if profiles[at].kind != "number" and profiles[at].fits.get("moment") == 1]
+    times = times or [at for at in spare if profiles[at].holds_dates and "moment" in profiles[at].fits][:1]
+    if not times:
+        return []
+    first = profiles[times[0]]
+    times.sort(key=lambda at: _lead(first, profiles[at]))
+    order = {2: ("arrival", "end"), 3: ("arrival", "answer", "end")}.get(len(times), ("arrival",))
+    roles.update(zip(order, times, strict=False))
+    names = listed([profiles[roles[role]].header for role in order])
+    return [
+        f"No column is named as the arrival, so going by their values {names} was read as {', '.join(order)}."
+    ]
+
+
+def _labels_by_value(roles: dict[str, int], profiles: list[Profile], guessed: list[int]) -> None:
+    def says_outcome(profile: Profile) -> float:
+        return profile.share(lambda text: outcome_of(text) in ("answered", "abandoned", "diverted"))
+
+    # "Disposition" is often what the call was about, and another column says whether it was answered.
+    texts = [at for at in guessed if at not in roles.values() and profiles[at].kind == "text"]
+    best = max(texts, key=lambda at: says_outcome(profiles[at]), default=None)
+    named = profiles[roles["outcome"]] if "outcome" in roles else None
+    vacant = named is None or (roles["outcome"] in guessed and says_outcome(named) < 0.3)
+    if best is not None and vacant and says_outcome(profiles[best]) >= 0.8:
+        roles["outcome"] = best
+        texts.remove(best)
+    for at in texts:
+        profile = profiles[at]
+        sometimes_blank = not filled(profile.sample).all() and len(set(profile.texts)) < 100
+        if profile.share(lambda text: text.lower().replace(".", "") in ("am", "pm")) >= 0.9:
+            roles.setdefault("am_pm", at)
+        elif profile.share(lambda text: is_word(text, "inbound") or is_word(text, "outbound")) >= 0.9:
+            roles.setdefault("direction", at)
+        elif profile.share(
+            lambda text: "agent" in read_name(text).ideas and any(map(str.isdigit, text))
+        ) >= 0.6 or ("destination" in profile.name.ideas and sometimes_blank):
+            roles.setdefault("agent", at)
+    if (
+        "outcome" not in roles
+        and roles.get("call_type") in guessed
+        and says_outcome(profiles[roles["call_type"]]) >= 0.8
+    ):
+        roles["outcome"] = roles.pop("call_type")
+
+
+def _drop_spare_parts(roles: dict[str, int], profiles: list[Profile], guessed: list[int]) -> None:
+    """Reports repeat the date and the hour beside a full timestamp; those columns add nothing."""
+    start = roles.get("dialled", roles.get("arrival"))
+    dated = start is not None and profiles[start].holds_dates
+    spare = (
+        ["hour", "minute", "second"] if start is not None else [] if "hour" in roles else ["minute", "second"]
+    )
+    if (
+        dated
+        or ("date" in roles and profiles[roles["date"]].kind != "weekday")
+        or not {"month", "day"} <= set(roles)
+    ):
+        spare += ["year", "month", "day"]
+    if dated or not {"month", "day"} & set(spare):
+        spare += ["date"]
+    for role in spare:
+        if roles.get(role) in guessed:
+            at = roles.pop(role)
+            if role in ("minute", "second") and any(word.endswith("s") for word in profiles[at].name.words):
+                roles.setdefault("duration", at)  # a column called just "Minutes"
+
+
+def mentions(profiles: list[Profile], kind: str) -> bool:
+    """Whether any header has a word of this kind, such as "telephone" or "clinic"."""
+    return any(has_word(profile.header, kind) for profile in profiles)

@@ -1,0 +1,220 @@
+"""When each row starts, from one column or several, and how long after that its other times come."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+import pyarrow.compute as pc
+
+from queuekit.core.arrays import Floats
+from queuekit.core.errors import InputError
+from queuekit.core.units import DAY_SECONDS
+from queuekit.logs.account import Question, listed, quoted
+from queuekit.logs.cells.digits import Cells, filled
+from queuekit.logs.cells.moments import Moments, clock_from_numbers
+from queuekit.logs.mapping import Role
+from queuekit.logs.meaning.calendar import ORDER_WORDS, dated_moments, only_day, title_year
+from queuekit.logs.meaning.workings import Workings
+
+_HOUR, _NOON = 3600, DAY_SECONDS // 2
+_PARTS: tuple[tuple[Role, int], ...] = (("minute", 60), ("second", 1))
+_NEVER = r"^0$|0000-|0001-|1899|1900|1970"
+
+
+@dataclass(frozen=True, eq=False)
+class Times:
+    """The centre's wall clock as seconds since 1970, and its offset from UTC; either is NaN where unknown."""
+
+    wall: Floats
+    offset: Floats
+    until: Floats | None = None
+    """Seconds to the end of each row's span, where it is written "09:00-09:30"."""
+
+
+def starting_times(work: Workings, role: Role) -> Times:
+    """A role's times, joined with the date and the other parts where those have columns of their own."""
+    cells = work.cells(role)
+    moments, days = _read(work, role, cells)
+    clock = moments.clock
+    if role == "hour":
+        clock = clock + sum(work.numbers(p, work.cells(p)) * size for p, size in _PARTS if work.has(p))
+    timed = np.isfinite(clock)
+    if (timed & ~moments.dated).sum() > timed.sum() / 2:
+        days = _separate_days(work, days, timed)
+        clock = _afternoons(work, role, moments, clock)
+    else:
+        clock = np.where(timed | ~_midnights(cells), clock, 0)
+    if (
+        np.nanmax(clock, initial=0) == DAY_SECONDS
+        and work.read_as[role] == "hours"
+        and not (clock == 0).any()
+    ):
+        work.notes.append(f"{work.header(role)} runs from 1 to 24, so hour 1 was read as 00:00 to 01:00.")
+        clock = clock - _HOUR
+    times = _in_zone(work, role, days * DAY_SECONDS + clock, moments.offset)
+    _refuse_if_unreadable(work, role, cells, times.wall)
+    spans = (moments.until - moments.clock) % DAY_SECONDS
+    return Times(times.wall, times.offset, spans if np.isfinite(spans).any() else None)
+
+
+def skip_untimed(work: Workings, role: Role, wall: Floats) -> None:
+    """Leave out the rows whose time is unknown, each for its own reason."""
+    untimed = np.isnan(wall)
+    if untimed.any():
+        work.skip_furniture(untimed)
+        work.skip(untimed & ~filled(work.cells(role)), "no arrival time")
+        work.skip(untimed, "a date or time that cannot be read")
+
+
+def seconds_after(work: Workings, role: Role, start: Times) -> Floats:
+    """From the start to a later time in the same row. A bare time of day may fall after midnight."""
+    cells = work.cells(role)
+    moments, days = _read(work, role, cells)
+    clock = np.where(np.isfinite(days) & np.isnan(moments.clock) & _midnights(cells), 0, moments.clock)
+    later = _in_zone(work, role, days * DAY_SECONDS + clock, moments.offset)
+    gaps = later.wall - start.wall - np.nan_to_num(later.offset - start.offset)
+    bare = ~moments.dated & np.isfinite(clock)
+    if bare.any():
+        # Without AM or PM, 12:55 may be followed by 1:05.
+        half_day = not moments.twelve_hour and _HOUR <= clock[bare].min() <= clock[bare].max() < 13 * _HOUR
+        cycle = _NOON if half_day else DAY_SECONDS
+        gaps = np.where(bare, (clock - start.wall + _HOUR) % cycle - _HOUR, gaps)
+        zero = bare & (clock == 0)
+        if zero.sum() > bare.sum() / 100 and (np.abs(gaps[zero]) > 3 * _HOUR).any():
+            work.read_as[role] += ", with 0:00:00 for never"
+            gaps[zero] = np.nan
+    unreadable = filled(cells) & np.isnan(gaps) & ~bare
+    unreadable[unreadable] = ~pc.match_substring_regex(cells.filter(unreadable), _NEVER).to_numpy(
+        zero_copy_only=False
+    )
+    work.warn_unreadable(role, unreadable & np.isfinite(start.wall), "holds no date or time")
+    return gaps
+
+
+def as_datetimes(wall: Floats) -> np.ndarray:
+    """To the millisecond, which is all that a float of seconds since 1970 holds for sure."""
+    return (np.round(wall * 1000).astype(np.int64) * 1000).astype("datetime64[us]")
+
+
+def _read(work: Workings, role: Role, cells: Cells) -> tuple[Moments, Floats]:
+    moments, days = dated_moments(work, cells, work.header(role))
+    profile = work.profile(role)
+    if profile.kind == "number" and not profile.holds_dates:
+        moments.clock, work.read_as[role] = clock_from_numbers(work.numbers(role, cells))
+        moments.dated[:] = False
+        return moments, np.full(len(cells), np.nan)
+    ordered = not np.array_equal(moments.days["dmy"], moments.days["mdy"], equal_nan=True)
+    order = f", {ORDER_WORDS[work.mapping.date_order]}" if ordered and work.mapping.date_order else ""
+    parts = {"stamp": "date and time", "clock": "time of day"}.get(profile.kind, "date")
+    work.read_as[role] = moments.written_as or parts + order
+    return moments, days
+
+
+def _midnights(cells: Cells) -> np.ndarray:
+    """Cells with a date alone. Spreadsheets drop the time from a timestamp at midnight."""
+    return ~pc.match_substring(cells, ":").to_numpy(zero_copy_only=False)
+
+
+def _separate_days(work: Workings, own_days: Floats, timed: np.ndarray) -> Floats:
+    """The dates for bare times of day. A date written once, as a heading or a merged cell, holds for the rows below."""
+    if work.has("date"):
+        cells = work.cells("date")
+        days = _read(work, "date", cells)[1]
+    elif work.has("month") and work.has("day"):
+        year = work.mapping.day.year if work.mapping.day else None if work.has("year") else title_year(work)
+        if not year and not work.has("year"):
+            raise Question(
+                "The dates have no year. On which date does the file start?",
+                "--log-date YYYY-MM-DD",
+                needs="day",
+            )
+        parts = [
+            work.cells("year") if work.has("year") else str(year),
+            work.cells("month"),
+            work.cells("day"),
+        ]
+        cells = pc.replace_substring(pc.binary_join_element_wise(*parts, "-"), ".0", "")
+        cells = pc.replace_substring_regex(cells, r"^(\d\d)-", r"20\1-")
+        days = dated_moments(work, cells, work.header("day"))[1]
+    elif np.isfinite(own_days).any():
+        work.skip(np.isfinite(own_days) & ~timed, "a heading or a footer")
+        return pd.Series(own_days).ffill().to_numpy()
+    else:
+        return np.full(len(timed), only_day(work))
+    blank = ~filled(cells)
+    if (blank & timed).sum() < timed.sum() / 3:
+        return days
+    work.read_as["date"] += ", holding for the rows below"
+    return np.append(days, np.nan)[np.maximum.accumulate(np.where(blank, -1, np.arange(len(days))))]
+
+
+def _afternoons(work: Workings, role: Role, moments: Moments, clock: Floats) -> Floats:
+    """Apply an AM/PM column, or see that a day of 9, 10, 11, 12, 1, 2 is on a 12-hour clock."""
+    if work.has("am_pm"):
+        pm = pc.starts_with(work.cells("am_pm"), "p", ignore_case=True).to_numpy(zero_copy_only=False)
+        return clock % _NOON + _NOON * pm
+    hours = set(np.unique(clock[np.isfinite(clock)] // _HOUR).astype(int).tolist())
+    if moments.twelve_hour or not {1, 11} <= hours <= set(range(1, 13)):
+        return clock
+    closed = [hour for hour in range(2, 11) if hour not in hours]
+    if not closed:
+        raise InputError(
+            f"{work.header(role)} is on a 12-hour clock without AM or PM. Export it with them, or as 13:30."
+        )
+    work.notes.append(
+        f"{work.header(role)} has no AM or PM, so times from 1:00 to {closed[0]}:00 were read as afternoon."
+    )
+    return np.where(clock < closed[0] * _HOUR, clock + _NOON, clock)
+
+
+def _in_zone(work: Workings, role: Role, wall: Floats, offset: Floats) -> Times:
+    """Move times with a known offset to the user's zone. With no zone given, the clock stays as written."""
+    if "utc" in work.profile(role).name.ideas:
+        offset = np.nan_to_num(offset)
+    zone, known = work.mapping.timezone, np.isfinite(offset) & np.isfinite(wall)
+    if not zone:
+        if known.any() and np.ptp(offset[known]) > _HOUR:
+            raise Question(
+                f"The times in {work.header(role)} come from several time zones. Which is the centre's?",
+                "--timezone, such as --timezone America/Chicago",
+                needs="timezone",
+            )
+        note = "The times are in UTC and were left so. For the centre's own clock, choose its time zone (--timezone)."
+        if known.any() and not offset[known].any() and note not in work.notes:
+            work.notes.append(note)
+        return Times(wall, offset)
+    naive = np.isfinite(wall) & ~known
+    wall, offset = wall.copy(), offset.copy()
+    utc = pd.DatetimeIndex(as_datetimes(wall[known] - offset[known]))
+    local = (utc.tz_localize("UTC").tz_convert(zone).tz_localize(None) - utc).total_seconds().to_numpy()
+    wall[known], offset[known] = wall[known] - offset[known] + local, local
+    written = pd.DatetimeIndex(as_datetimes(wall[naive]))
+    placed = written.tz_localize(zone, ambiguous="NaT", nonexistent="NaT")
+    offset[naive] = (written - placed.tz_convert(None)).total_seconds().to_numpy()
+    return Times(wall, offset)
+
+
+def _refuse_if_unreadable(work: Workings, role: Role, cells: Cells, wall: Floats) -> None:
+    unread = filled(cells) & np.isnan(wall)
+    if np.isfinite(wall).sum() < max(unread.sum() - 3, 1):
+        row = int(np.argmax(unread))
+        written = [work.cells(part)[row].as_py() for part in dict.fromkeys(("date", role)) if work.has(part)]
+        order = f" with the {ORDER_WORDS[work.mapping.date_order]}" if work.mapping.date_order else ""
+        raise InputError(
+            f"Most rows have no date and time that can be read{order}: row {work.table.row_numbers[row]:,} has "
+            f"{quoted(' '.join(written))} in {work.header(role)}. If another column holds the arrival, name it "
+            "(--column NAME=arrival)."
+        )
+
+
+def ask_for_column(work: Workings, role: Role, problem: str, suits: str) -> Question:
+    """The question for a role that the table cannot do without."""
+    names = [profile.header for profile in work.profiles]
+    likely = [
+        p.header for at, p in enumerate(work.profiles) if p.fits.get(suits) and at not in work.roles.values()
+    ]
+    return Question(
+        f"{problem} The columns are {listed(names, 20)}.",
+        f"--column NAME={role}",
+        {name: {"columns": {name: role}} for name in likely or names},
+    )

@@ -1,0 +1,161 @@
+"""One table while it is being read: its columns by role, and the record of every decision and skipped row."""
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from queuekit.core.arrays import Bools, Floats
+from queuekit.logs.account import ColumnAccount, FileAccount, Question, counted, quoted
+from queuekit.logs.cells.digits import Cells, filled
+from queuekit.logs.cells.numbers import decimal_mark, read_numbers
+from queuekit.logs.files.table import Table, as_labels, as_values, tidy
+from queuekit.logs.mapping import LogMapping, Role
+from queuekit.logs.meaning.profile import Profile, profiles_of
+from queuekit.logs.meaning.roles import assign_roles
+from queuekit.logs.vocabulary import fold, has_word
+
+_BLANK_ROW = ""
+
+
+class Workings:
+    """`mapping` grows as things are worked out, so that it ends as one that reads the same file without guessing."""
+
+    def __init__(self, name: str, table: Table, mapping: LogMapping) -> None:
+        self.name, self.table, self.mapping = name, table, mapping
+        self.profiles = profiles_of(table)
+        self.roles, notes = assign_roles(self.profiles, mapping)
+        self.notes = [*table.notes, *notes]
+        self.read_as: dict[Role, str] = {}
+        self.outcomes: dict[str, str] = {}
+        self._reasons: dict[str, int] = {}
+        self._skipped = np.zeros(len(table), np.int16)
+        for reason, rows in table.faults.items():
+            self.skip(rows, reason)
+
+    def has(self, *roles: Role) -> bool:
+        """Whether any of these roles has a column."""
+        return any(role in self.roles for role in roles)
+
+    def profile(self, role: Role) -> Profile:
+        """The profile of a role's column."""
+        return self.profiles[self.roles[role]]
+
+    def header(self, role: Role) -> str:
+        """A role's column, quoted for a message."""
+        return quoted(self.profile(role).header)
+
+    def cells(self, role: Role) -> Cells:
+        """A role's column, ready to parse."""
+        return as_values(self.table.columns[self.roles[role]])
+
+    def labels(self, role: Role) -> tuple[np.ndarray, list[str]]:
+        """A role's column as codes into its distinct labels."""
+        return as_labels(self.table.columns[self.roles[role]])
+
+    def told(self, settings: dict[str, Any], role: Role) -> Any:
+        """What one of the mapping's dictionaries says of a role's column, or None."""
+        return next(
+            (value for name, value in settings.items() if fold(name) == fold(self.profile(role).header)), None
+        )
+
+    def settle(self, **decisions: object) -> None:
+        """Record what was worked out."""
+        self.mapping = self.mapping.updated(**decisions)
+
+    def numbers(self, role: Role, cells: Cells, whole: bool = False) -> Floats:
+        """A column's numbers. Where 1,234 could be read both ways, `whole` says that counts are expected."""
+        mark, doubtful = decimal_mark(cells)
+        mark = self.mapping.decimal or mark
+        if doubtful and not mark:
+            written = "," if "," in doubtful else "."
+            plain = any(written not in text and text.strip("0") for text in self.profile(role).texts)
+            grouping = "." if written == "," else ","
+            mark = self._proven_decimal or (grouping if whole and plain else self.table.usual_decimal)
+            if whole and not mark:
+                mark = written if doubtful.endswith("000") else grouping
+            if not mark:
+                raise Question(
+                    f"{quoted(doubtful)} in {self.header(role)} could have a decimal mark or a thousands separator.",
+                    "--decimal point or --decimal comma",
+                    {
+                        "Decimal point, as in 12.5": {"decimal": "."},
+                        "Decimal comma, as in 12,5": {"decimal": ","},
+                    },
+                )
+        return read_numbers(cells, mark or ".")
+
+    @cached_property
+    def _proven_decimal(self) -> str | None:
+        marks = {decimal_mark(profile.sample)[0] for profile in self.profiles if profile.kind == "number"} - {
+            None
+        }
+        return marks.pop() if len(marks) == 1 else None
+
+    @property
+    def kept(self) -> Bools:
+        """The rows not skipped so far."""
+        return self._skipped == 0
+
+    def skip(self, rows: np.ndarray, reason: str) -> None:
+        """Leave rows out, given as a mask or as places. A row keeps the first reason that it is given."""
+        places = np.flatnonzero(rows) if rows.dtype == bool else rows
+        places = places[self._skipped[places] == 0]
+        if len(places):
+            self._skipped[places] = self._reasons.setdefault(reason, len(self._reasons) + 1)
+
+    def skip_furniture(self, rows: Bools) -> None:
+        """Among rows with no usable time, pass over the blank ones, and name the totals, footers and headers."""
+        places = np.flatnonzero(rows & self.kept)
+        sizes, totals, repeats, worded = np.zeros((4, len(places)), int)
+        for name, column in zip(self.table.names, self.table.columns, strict=True):
+            cells = as_values(column.take(places))
+            sizes += filled(cells)
+            codes, labels = as_labels(cells)
+            if len(labels) <= 5_000:
+                totals += np.array([has_word(label, "total") for label in labels], bool)[codes]
+                worded += np.array([label[:1] != "" and not label[0].isdigit() for label in labels], bool)[
+                    codes
+                ]
+                repeats += np.array([fold(label) == fold(name) for label in labels], bool)[codes]
+        self.skip(places[totals > 0], "a total")
+        self.skip(places[sizes <= (1 if self.table.reshaped else 0)], _BLANK_ROW)
+        self.skip(places[repeats > sizes / 2], "a repeat of the header")
+        self.skip(places[(worded > 0) & (sizes <= len(self.table.columns) / 2)], "a heading or a footer")
+
+    def warn_unreadable(self, role: Role, rows: Bools, what: str) -> None:
+        """Say that some cells of rows that are kept could not be used."""
+        if len(places := np.flatnonzero(rows & self.kept)):
+            example = quoted(tidy(self.table.columns[self.roles[role]][places[0]].as_py()))
+            self.notes.append(
+                f"{self.header(role)} {what} in {counted(len(places))}, such as {example} in row "
+                f"{self.table.row_numbers[places[0]]:,}. Those values are taken as unknown; the rows are kept."
+            )
+
+    def account(self, sheets: tuple[str, ...]) -> FileAccount:
+        """What the user is shown."""
+        role_of = {at: role for role, at in self.roles.items()}
+        columns = tuple(
+            ColumnAccount(
+                profile.header,
+                role_of.get(at, "ignore"),
+                self.read_as.get(role_of.get(at, "ignore"), ""),
+                tuple(dict.fromkeys(filter(None, (tidy(cell)[:60] for cell in cells[:200].to_pylist()))))[:3],
+            )
+            for at, (profile, cells) in enumerate(zip(self.profiles, self.table.columns, strict=True))
+        )
+        places = np.flatnonzero(~self.kept & (self._skipped != self._reasons.get(_BLANK_ROW, -1)))
+        if self.table.reshaped:  # A grid's row is skipped once, not once for each of its cells.
+            keys = pd.DataFrame({"row": self.table.row_numbers[places], "reason": self._skipped[places]})
+            places = places[~keys.duplicated().to_numpy()]
+        skipped = {
+            "File": self.name,
+            "Row": self.table.row_numbers[places],
+            "Reason": pd.Categorical.from_codes(self._skipped[places] - 1, list(self._reasons)),
+        }
+        for name, cells in zip(self.table.names, self.table.columns, strict=True):
+            skipped[f"{name} (in the file)" if name in skipped else name] = cells.take(places).to_pandas()
+        return FileAccount(
+            self.name, self.table.layout, int(self.kept.sum()), columns, pd.DataFrame(skipped), sheets
+        )

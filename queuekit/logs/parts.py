@@ -1,0 +1,111 @@
+"""One file to its parts: the table in it, or those of the sheets that were chosen."""
+
+from collections.abc import Callable
+
+from queuekit.core.errors import InputError
+from queuekit.logs.account import Question, listed, quoted
+from queuekit.logs.files import asterisk, grid, workbook
+from queuekit.logs.files.decoding import as_utf8
+from queuekit.logs.files.delimited import read_delimited
+from queuekit.logs.files.header import with_header
+from queuekit.logs.files.sources import Allowance, Upload, about
+from queuekit.logs.files.table import Table
+from queuekit.logs.mapping import LogMapping
+from queuekit.logs.meaning.interpret import NotALog, Part, interpret
+from queuekit.logs.meaning.workings import Workings
+from queuekit.logs.vocabulary import fold
+
+ALL_SHEETS = "*"
+
+
+def parts_of(
+    upload: Upload, mapping: LogMapping, allowance: Allowance, roster: bool
+) -> tuple[list[Part], tuple[str, ...]]:
+    """The file's parts, and the names of its sheets if it is a workbook."""
+
+    def read(name: str, cells: Table) -> Part:
+        return interpret(Workings(name, _shaped(cells, mapping, allowance), mapping), roster)
+
+    sheets: dict[str, Callable[[], Table]] = {}
+    with about(upload.name):
+        if workbook.is_workbook(upload.content):
+            sheets = workbook.open_sheets(upload.content, allowance)
+            label = (
+                (lambda sheet: f"{upload.name} [{sheet}]".strip())
+                if len(sheets) > 1
+                else lambda _: upload.name
+            )
+            parts = _chosen_sheets(
+                list(sheets), mapping.sheet, lambda sheet: read(label(sheet), sheets[sheet]())
+            )
+        else:
+            parts = [read(upload.name, _text_cells(upload.content, mapping, allowance))]
+        allowance.spend_rows(sum(len(part.work.table) for part in parts))
+    return parts, tuple(sheets)
+
+
+def _text_cells(content: bytes, mapping: LogMapping, allowance: Allowance) -> Table:
+    text, notes = as_utf8(content, mapping.encoding)
+    if not text or text.isspace():
+        raise NotALog("The file is empty.")
+    cells = (
+        workbook.read_markup(text, allowance) if workbook.is_markup(text) else read_delimited(text, allowance)
+    )
+    cells.notes.extend(notes)
+    return cells
+
+
+def _shaped(cells: Table, mapping: LogMapping, allowance: Allowance) -> Table:
+    if not cells.columns:
+        raise NotALog("The sheet is empty.")
+    if (at := asterisk.event_column(cells)) is not None:
+        return asterisk.calls_from_events(cells, at)
+    unfolded = None if mapping.shape == "customers" else grid.unfolded(cells, mapping.header_row, allowance)
+    return with_header(cells, mapping.header_row) if unfolded is None else unfolded
+
+
+def _chosen_sheets(names: list[str], chosen: str | None, read: Callable[[str], Part]) -> list[Part]:
+    if chosen and chosen != ALL_SHEETS:
+        matches = [name for name in names if fold(name) == fold(chosen)]
+        if not matches:
+            raise InputError(f"There is no sheet {quoted(chosen)}. The sheets are {listed(names, 20)}.")
+        return [read(matches[0])]
+    if len(names) == 1:
+        return [read(names[0])]
+    parts: dict[str, Part] = {}
+    errors: dict[str, InputError] = {}
+    for name in names:
+        try:
+            with about(f"sheet {quoted(name)}"):
+                parts[name] = read(name)
+        except InputError as error:
+            errors[name] = error
+    # A sheet of notes has no times or no arrivals. Any other question is about a real log.
+    asking = [
+        name
+        for name, error in errors.items()
+        if isinstance(error, Question) and "--column" not in error.option
+    ]
+    logs = [name for name in names if name in parts or name in asking]
+    if not logs:
+        raise min(
+            errors.values(),
+            key=lambda e: isinstance(e, NotALog),
+            default=NotALog("The workbook has no sheets."),
+        )
+    detailed = [name for name, part in parts.items() if part.interval is None and len(part.rows) > 10]
+    if chosen != ALL_SHEETS and len(detailed) == 1 and not asking:
+        logs = detailed  # The others are its summaries.
+    if chosen != ALL_SHEETS and len(logs) > 1:
+        raise Question(
+            f"Several sheets hold a log: {listed(logs, 20)}. Which should be read?",
+            "--sheet NAME, or --sheet '*' for all of them",
+            {**{name: {"sheet": name} for name in logs}, "All of them, as one log": {"sheet": ALL_SHEETS}},
+        )
+    if asking:
+        raise errors[asking[0]]
+    if others := [name for name in names if name not in logs]:
+        parts[logs[0]].work.notes.append(
+            f"Sheets that were not read: {listed(others)}. Choose one to read it (--sheet)."
+        )
+    return [parts[name] for name in logs]

@@ -1,0 +1,85 @@
+"""One user's uploaded files and corrections, kept across pages."""
+
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import streamlit as st
+
+from queuekit.core.errors import InputError
+from queuekit.logs import LogMapping, Upload, read_log
+from queuekit.logs.account import Account
+from queuekit.ui import state
+
+
+@dataclass(frozen=True)
+class Attempt:
+    """Files and the mapping to read them with. `account` is from the last time that these files were read."""
+
+    files: tuple[Upload, ...]
+    mapping: LogMapping
+    account: Account | None = None
+
+
+@dataclass
+class Desk:
+    """`loaded` gave the log in use; `current` is the latest attempt, which differs from it after a failure.
+
+    `drops` and `reads` go into widgets' keys, so that each starts afresh when what it shows has changed.
+    """
+
+    loaded: Attempt | None = None
+    current: Attempt | None = None
+    wanted: bool = False
+    problem: InputError | None = None
+    saved: LogMapping = field(default_factory=LogMapping)
+    drops: int = 0
+    reads: int = 0
+
+    def receive(self, files: list[Upload], adding: bool) -> None:
+        """New files start from the saved mapping, if one was opened; added ones share the corrections made so far."""
+        if adding and self.loaded:
+            self.current = Attempt((*self.loaded.files, *files), self.loaded.mapping)
+        else:
+            self.current = Attempt(tuple(files), self.saved)
+        self.drops, self.wanted = self.drops + 1, True
+
+    def change(self, **changes: Any) -> None:
+        """Correct the mapping, and read again."""
+        if self.current:
+            try:
+                self.use(self.current.mapping.updated(**changes))
+            except InputError as error:
+                self.problem = error
+
+    def use(self, mapping: LogMapping) -> None:
+        """Read again with this mapping alone."""
+        if self.current:
+            self.current, self.wanted = replace(self.current, mapping=mapping), True
+
+    def read(self) -> None:
+        """Only a success changes the log in use."""
+        if self.current:
+            try:
+                log = read_log(self.current.files, self.current.mapping)
+            except InputError as error:
+                self.problem = error.with_traceback(None)  # Its frames hold the whole table.
+            else:
+                self.problem = None
+                self.loaded = self.current = replace(self.current, account=log.account)
+                state.set_log(log)
+        self.wanted, self.reads = False, self.reads + 1
+
+    def dismiss(self) -> None:
+        """Forget a failed attempt."""
+        self.current, self.problem, self.reads = self.loaded, None, self.reads + 1
+
+    def clear(self) -> None:
+        """Go back to the example."""
+        self.loaded = None
+        self.dismiss()
+        state.set_log(None)
+
+
+def desk() -> Desk:
+    """This session's desk."""
+    return st.session_state.setdefault("queuekit.upload", Desk())
