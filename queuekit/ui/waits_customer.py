@@ -26,6 +26,7 @@ class _Customer:
     forecast: WaitForecast
     wait: float | None = None
     """What they really waited to be answered, if that is known and not 0."""
+    patience_known: bool = True
 
 
 def choose_day(run: Evaluation, key: str) -> np.datetime64:
@@ -42,7 +43,7 @@ def customer_panel(model: WaitModel, run: Evaluation | None, confidence: float) 
     with left:
         who = st.radio("Who", [_FROM_LOG, _TYPED] if run else [_TYPED], label_visibility="collapsed")
         try:
-            customer = _from_log(run) if run and who == _FROM_LOG else _Customer(model.predict(_typed(model)))
+            customer = _from_log(run) if run and who == _FROM_LOG else _typed_in(model)
         except InputError as problem:
             show.error(problem)
             return
@@ -74,7 +75,14 @@ def _from_log(run: Evaluation) -> _Customer:
     return _Customer(run.forecast[row], wait if seen.answered_after_waiting[row] else None)
 
 
-def _typed(model: WaitModel) -> Situation:
+def _typed_in(model: WaitModel) -> _Customer:
+    forecast = model.predict(_situation(model))
+    if model.card.general:
+        st.caption("The ready-made model takes it that nobody ahead gives up.")
+    return _Customer(forecast, patience_known=not model.card.general)
+
+
+def _situation(model: WaitModel) -> Situation:
     """Ask only for what this model reads."""
     inputs = model.card.inputs
     fields: dict[str, object] = {}
@@ -124,20 +132,20 @@ def _minutes(text: str) -> tuple[float, ...]:
 
 
 def _forecast(customer: _Customer, model: WaitModel, target: float, confidence: float) -> None:
-    forecast = customer.forecast
+    forecast, some_give_up = customer.forecast, model.card.abandonment and customer.patience_known
     st.success(f"If they have to wait, tell them: **“{announcement(forecast)}”**", icon=":material/campaign:")
     chances = {
         "No wait at all": (forecast.p_no_wait, "The chance that an agent is free."),
         f"Waits over {spoken(target)}": (forecast.p_late(target), "For a customer who never gives up."),
     }
-    if model.card.abandonment:
+    if some_give_up:
         chances["Gives up"] = (forecast.p_delay * forecast.p_abandon, "The chance of leaving unanswered.")
     for column, (label, (chance, meaning)) in zip(st.columns(3), chances.items(), strict=False):
         column.metric(label, _percent(chance[0]), help=meaning)
     whose = st.session_state.get("waits:whose", _HOLDS_ON)
-    wait = forecast.answered if whose == _ANSWERED else forecast.offered
+    wait = forecast.answered if some_give_up and whose == _ANSWERED else forecast.offered
     show.chart(density_chart(wait, confidence, customer.wait))
-    if model.card.abandonment:
+    if some_give_up:
         st.radio(
             "Whose wait",
             [_HOLDS_ON, _ANSWERED],

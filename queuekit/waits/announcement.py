@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 from queuekit.waits.model import WaitForecast
 
-_STEPS = ((55, 5), (20 * 60, 60), (115 * 60, 300), (math.inf, 1800))
+_STEPS = ((45, 5), (90, 15), (20 * 60, 60), (90 * 60, 300), (math.inf, 1800))
 """Up to each length in seconds, the step to which a wait is rounded."""
 
 
@@ -24,7 +24,7 @@ def announcement(forecast: WaitForecast) -> str:
 def _rounded(seconds: float, to_whole: Callable[[float], int]) -> tuple[float, str]:
     step = next(step for limit, step in _STEPS if seconds <= limit)
     rounded = max(to_whole(seconds / step), 1) * step
-    if rounded < 60:
+    if rounded < 120 and rounded != 60:
         return rounded, "second"
     return (rounded / 60, "minute") if rounded < 7200 else (rounded / 3600, "hour")
 

@@ -62,10 +62,8 @@ def pretrain(centres: int = CENTRES, rounds: int = 45, progress: Progress = sile
     for number, network in enumerate(NETWORKS):
         parts = [examples_for(network, card, *centre) for centre in inputs]
         examples = Examples(*(np.concatenate(column) for column in zip(*parts, strict=True)))
-        share = 1 if network == "mixture" else 3
-        schedule = Schedule(
-            3e-3, 512, steps=300, rounds=rounds // share, patience=8, pull=2e-6, held_out=0.05
-        )
+        own_rounds = rounds if network == "mixture" else rounds // 3
+        schedule = Schedule(3e-3, 512, steps=300, rounds=own_rounds, patience=8, pull=2e-6, held_out=0.05)
         start = {key: part for key, part in weights.items() if key.startswith(network)}
         stage = part_of(progress, 0.3 + 0.7 * number / 3, 0.3 + 0.7 * (number + 1) / 3)
         weights |= descend(network, start, examples, schedule, 0, stage)
