@@ -18,6 +18,7 @@ install: .venv/installed
 	$(PYTHON) -m venv .venv
 	$(BIN)/pip install --quiet -r requirements.txt
 	$(BIN)/pip install --quiet --no-deps --editable .
+	$(BIN)/python -m queuekit.warmup
 	touch $@
 
 .venv/dev-installed: .venv/installed requirements-dev.txt

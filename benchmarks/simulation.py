@@ -5,10 +5,11 @@ import tracemalloc
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
-from peers import ciw_waits, simpy_waits
 
 from queuekit.engines import predict
 from queuekit.scenario import edits, presets
+
+from peers import ciw_waits, simpy_waits
 
 SCENARIO = presets.paper_example(servers=50)
 ROUNDS = 5

@@ -1,12 +1,12 @@
 """Upload a log, see what was read, and see what was learnt from it."""
 
 import streamlit as st
-from queuekit.reports.log import log_section
-from queuekit.ui.upload import upload_panel
 
 from queuekit.reports import fit as fit_report
+from queuekit.reports.log import log_section
 from queuekit.ui import frame, show, state
 from queuekit.ui.fit_panel import ask_and_fit
+from queuekit.ui.upload import upload_panel
 
 with frame.page(
     "Data", "Your data", "Upload a log as your system exports it, and check that it was read as you meant."

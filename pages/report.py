@@ -8,25 +8,18 @@ from queuekit.reports.assemble import report_title
 from queuekit.reports.excel import workbook_bytes
 from queuekit.reports.html import html_bytes
 from queuekit.ui import frame, show, state
-from queuekit.ui.report_contents import choose_sections
+from queuekit.ui.report_contents import choose_topics, sections_for
 
 with frame.page("Report", "Report", "The findings in plain words, with every chart, table and assumption."):
-    buttons = st.container(horizontal=True)
-    sections = choose_sections()
+    sections = [section for topic in choose_topics() for section in sections_for(topic)]
     title = report_title(state.scenario())
-    for label, name, render in (
-        ("Download the report (HTML)", "queuekit-report.html", html_bytes),
-        ("Download the workbook (Excel)", "queuekit-report.xlsx", workbook_bytes),
-    ):
-        buttons.download_button(
-            label,
-            partial(render, title, sections),
-            name,
-            on_click="ignore",
-            type="primary",
-            icon=":material/download:",
-            disabled=not sections,
-        )
+    if sections:
+        with st.container(horizontal=True):
+            html, excel = partial(html_bytes, title, sections), partial(workbook_bytes, title, sections)
+            show.download("Download the report (HTML)", html, "queuekit-report.html", primary=True)
+            show.download("Download the workbook (Excel)", excel, "queuekit-report.xlsx")
+    else:
+        st.info("Choose at least one section.")
     for number, section in enumerate(sections):
         st.subheader(show.plain(section.title), anchor=False)
         show.sentences(section.findings)

@@ -1,1 +1,47 @@
-"""QueueKit: from a call log to tomorrow's waits and the cheapest roster."""
+"""From a call log to tomorrow's waits and the cheapest roster that meets the target.
+
+The names here are the public API. Each is imported on first use, which keeps the command line quick.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from queuekit.core.errors import InputError, OutOfRangeError
+    from queuekit.engines import Prediction, predict
+    from queuekit.engines.neuralinq import NeuralinqModel
+    from queuekit.engines.neuralinq.train import train
+    from queuekit.fitting import Fit, fit
+    from queuekit.logs import LogMapping, read_log, read_roster
+    from queuekit.planning import Backtest, Plan, Targets, backtest, staff
+    from queuekit.reports.assemble import report
+    from queuekit.scenario import Distribution, Scenario, Staffing
+
+_HOMES = {
+    "core.errors": ("InputError", "OutOfRangeError"),
+    "scenario": ("Distribution", "Scenario", "Staffing"),
+    "logs": ("LogMapping", "read_log", "read_roster"),
+    "engines": ("Prediction", "predict"),
+    "engines.neuralinq": ("NeuralinqModel",),
+    "engines.neuralinq.train": ("train",),
+    "fitting": ("Fit", "fit"),
+    "planning": ("Backtest", "Plan", "Targets", "backtest", "staff"),
+    "reports.assemble": ("report",),
+}
+
+__all__ = [
+    "Backtest", "Distribution", "Fit", "InputError", "LogMapping", "NeuralinqModel", "OutOfRangeError", "Plan",
+    "Prediction", "Scenario", "Staffing", "Targets", "backtest", "fit", "predict", "read_log", "read_roster",
+    "report", "staff", "train",
+]  # fmt: skip
+
+
+def __getattr__(name: str) -> Any:
+    for home, names in _HOMES.items():
+        if name in names:
+            return getattr(importlib.import_module(f"{__name__}.{home}"), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,15 +1,19 @@
 """The options that several commands take."""
 
-from collections.abc import Iterator
+import functools
+import inspect
+from collections.abc import Callable, Iterator
 from concurrent.futures import Executor, ThreadPoolExecutor
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 from queuekit.core.errors import InputError
 from queuekit.core.units import parse_duration
+
+Command = Callable[..., None]
 
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object instead of tables.")]
 Seed = Annotated[int, typer.Option(min=0, max=2**32 - 1, help="The same seed gives the same result.")]
@@ -31,6 +35,25 @@ Scale = Annotated[float, typer.Option(help="Multiply arrivals and staffing toget
 
 def seconds_in(duration: str | None) -> float | None:
     return None if duration is None else parse_duration(duration)
+
+
+def grouped(name: str, build: Callable[..., object]) -> Callable[[Command], Command]:
+    """Give a command the options of `build`. Its own parameter `name` is no option, and gets what they build."""
+    added = inspect.signature(build).parameters
+
+    def decorate(command: Command) -> Command:
+        @functools.wraps(command)
+        def with_options(**options: Any) -> None:
+            given = {key: options.pop(key) for key in added}
+            command(**{name: build(**given)}, **options)
+
+        own = [p for p in inspect.signature(command).parameters.values() if p.name != name]
+        parameters = [p.replace(kind=inspect.Parameter.KEYWORD_ONLY) for p in (*own, *added.values())]
+        with_options.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+        with_options.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+        return with_options
+
+    return decorate
 
 
 @contextmanager

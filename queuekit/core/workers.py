@@ -11,10 +11,12 @@ Result = TypeVar("Result")
 
 CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 _SHARED_POOL = ThreadPoolExecutor(CORES, thread_name_prefix="queuekit")
-_AHEAD_ON_OWN_EXECUTOR = 64
+_WORKERS_IF_UNKNOWN = 32  # the standard pools tell their size; a cluster does not
 
 
 class _Inline(Executor):
+    _max_workers = 1
+
     def submit(self, function: Callable[..., Result], /, *args: Any, **kwargs: Any) -> Future[Result]:
         future: Future[Result] = Future()
         future.set_result(function(*args, **kwargs))
@@ -34,7 +36,8 @@ def run_tasks(
     the loop cancels the rest. A task must carry its own seed, and runs any tasks of its own on `INLINE`.
     For an executor of processes, `function` must be importable.
     """
-    pool, ahead = (_SHARED_POOL, 2 * CORES) if executor is None else (executor, _AHEAD_ON_OWN_EXECUTOR)
+    pool = executor or _SHARED_POOL
+    ahead = 2 * getattr(pool, "_max_workers", _WORKERS_IF_UNKNOWN)
     pending: deque[Future[Result]] = deque()
     try:
         for task in tasks:

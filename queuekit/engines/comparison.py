@@ -16,6 +16,8 @@ from queuekit.engines.predict import ENGINE_NAMES, Engine, predict
 from queuekit.engines.prediction import Prediction, floats, prediction_from
 from queuekit.scenario import Scenario
 
+DEFAULT_ENGINES: tuple[Engine, ...] = ("simulation", "neuralinq", "fluid", "erlang-c")
+
 
 @dataclass(frozen=True, eq=False)
 class Comparison:

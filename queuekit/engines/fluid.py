@@ -21,6 +21,8 @@ from queuekit.scenario import Distribution, Scenario, timeline
 from queuekit.scenario.arrivals import RateCurve
 from queuekit.scenario.distributions import law_of
 
+UNLIMITED = 1e9
+
 _CELLS_PER_MEAN = 200
 _MOST_CELLS = 400_000
 _MOST_PRODUCTS = 4e8
@@ -115,3 +117,12 @@ def _solve(scenario: Scenario, rate: RateCurve) -> Outcome:
     }
     on_grid = {name: curve[nearest] for name, curve in curves.items()}
     return Outcome(on_grid, flows_from(scenario, rate, starts, summary), (NOTE,))
+
+
+def offered_load(scenario: Scenario, edges: Floats) -> Floats:
+    """The mean number who would be in service between each edge and the next, were servers unlimited."""
+    cell = _cell_width(scenario)
+    times = cell * np.arange(math.ceil(scenario.horizon / cell - 1e-9) + 1)
+    arrivals = timeline.mean_arrivals(scenario, times)
+    (path,) = fluid_paths(arrivals, [np.full(len(arrivals), UNLIMITED)], cell, scenario)
+    return np.diff(np.interp(edges, times, np.append(0, np.cumsum(path.busy) * cell))) / np.diff(edges)

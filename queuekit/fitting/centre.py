@@ -25,6 +25,7 @@ ASSUMED_HANDLE = 300.0
 _ASSUMED_PATIENCE_IN_HANDLES = 1.0
 _NAMED_SHARE = 0.5
 _NOTABLE_DRIFT = 0.02
+_STRICT_QUEUE = "a strict first-come, first-served queue"
 
 
 @dataclass(frozen=True, eq=False)
@@ -111,6 +112,11 @@ def names_agents(calls: pd.DataFrame) -> bool:
     return "agent" in calls and calls["agent"].count() > _NAMED_SHARE * answered
 
 
+def is_calibration_note(note: str) -> bool:
+    """Whether one of a scenario's assumptions came from `describe_calibration`."""
+    return note.startswith("Replaying ") or _STRICT_QUEUE in note
+
+
 def describe_calibration(found: Calibration) -> list[str]:
     """The corrections in a manager's words."""
     check = (
@@ -134,7 +140,7 @@ def describe_calibration(found: Calibration) -> list[str]:
     fewer = "Fewer" if found.patience_stretch > 1 else "More"
     return [
         check,
-        f"{fewer} callers gave up than a strict first-come, first-served queue would lose, so their patience is "
+        f"{fewer} callers gave up than {_STRICT_QUEUE} would lose, so their patience is "
         f"multiplied by {found.patience_stretch:.2f} to match.",
     ]
 

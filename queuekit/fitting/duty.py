@@ -85,6 +85,12 @@ def duty_of_spans(spans: pd.DataFrame) -> Duty:
     return Duty.of_spans(spans["start"].to_numpy(), spans["end"].to_numpy())
 
 
+def hours_by_agent(spans: pd.DataFrame, start: float, end: float) -> pd.Series:
+    """Each agent's time on duty between two moments."""
+    within = (spans["end"].clip(upper=end) - spans["start"].clip(lower=start)).clip(lower=0)
+    return within.groupby(spans["agent"]).sum() / 3600
+
+
 def duty_of_roster(roster: pd.DataFrame) -> Duty:
     """From rows of `start` and `agents`. A row lasts the roster's usual step, so the nights stay empty."""
     rows = roster.dropna(subset="agents").sort_values("start")

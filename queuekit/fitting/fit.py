@@ -1,6 +1,8 @@
 """One weekday's scenario, put together from the log's profile and what it tells of the centre."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -11,7 +13,7 @@ from queuekit.core.progress import Progress, silent
 from queuekit.core.units import DAY_SECONDS, WEEKDAYS, clock, parse_weekday, spoken
 from queuekit.engines.erlang import erlang_a, erlang_c
 from queuekit.fitting.centre import Centre, learn_centre
-from queuekit.fitting.profile import Profile, choose_weekday, profiles
+from queuekit.fitting.profile import Profile, choose_weekday, open_weekdays, profiles
 from queuekit.logs.counts import day_counts
 from queuekit.logs.model import Log
 from queuekit.scenario import Distribution, Scenario, Staffing
@@ -28,6 +30,11 @@ class Fit:
     weekday: str
     _centre: Centre = field(repr=False)
     _profiles: dict[int, Profile] = field(repr=False)
+    _scenario_on: Callable[[int], Scenario] = field(repr=False)
+
+    def week(self) -> dict[str, Scenario]:
+        """A scenario for each weekday on which the queue is open, from Monday on."""
+        return {WEEKDAYS[day]: self._scenario_on(day) for day in open_weekdays(self._profiles)}
 
 
 def fit(
@@ -66,7 +73,12 @@ def fit(
         seed=seed,
         progress=progress,
     )
-    profile, interval = usual[day], counts.interval
+    scenario_on = partial(_scenario, log, centre, usual, agents)
+    return Fit(scenario_on(day), WEEKDAYS[day], centre, usual, scenario_on)
+
+
+def _scenario(log: Log, centre: Centre, usual: dict[int, Profile], agents: int | None, day: int) -> Scenario:
+    profile, interval = usual[day], DAY_SECONDS / len(usual[day].mean)
     arrivals = profile.mean[profile.opens : profile.closes]
     if agents is not None:
         servers, origin = (
@@ -78,7 +90,7 @@ def fit(
     else:
         servers, origin = _guessed_staffing(log, centre, arrivals / interval)
     minutes = interval / 60
-    scenario = Scenario(
+    return Scenario(
         name=f"{WEEKDAYS[day]} from {log.name}" if log.name else WEEKDAYS[day],
         time_unit="minutes",
         horizon=minutes * len(arrivals),
@@ -91,7 +103,6 @@ def fit(
         staffing=Staffing(interval=minutes, servers=servers.tolist()),
         assumptions=(*_describe_arrivals(profile, day, interval), *centre.assumptions, origin),
     )
-    return Fit(scenario, WEEKDAYS[day], centre, usual)
 
 
 def opening_hours(profile: Profile, interval: float) -> str:

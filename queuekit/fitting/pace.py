@@ -1,4 +1,4 @@
-"""How long calls will take: agents differ, and a centre drifts from week to week."""
+"""How long calls will take: agents and kinds of call differ, and a centre drifts from week to week."""
 
 from dataclasses import dataclass
 from typing import Self
@@ -8,60 +8,86 @@ import pandas as pd
 
 from queuekit.core.arrays import Floats
 
-_MEMORIES = (0.9, 0.8, 0.7)
-_GAIN_NEEDED = 0.9
+_MEMORIES = (0.95, 0.9, 0.8, 0.7)
 _FEWEST_DAYS = 10
+_BACKFITS = 4
 
 
 @dataclass(frozen=True, eq=False)
 class Pace:
-    """A logged handle time is the day's level times the agent's factor. `recent` forecasts the level."""
+    """A logged handle time is the day's level, times the agent's factor, times the call type's.
+
+    `recent` forecasts the level. `usual_mix` is the mean factor of the training days' call types.
+    """
 
     overall: float
     recent: float
     by_agent: pd.Series
+    by_type: pd.Series
+    usual_mix: float
 
     @classmethod
     def learn(cls, calls: pd.DataFrame) -> Self:
+        calls = calls.reindex(columns=["arrival", "handle", "agent", "call_type"])
         served = calls.dropna(subset="handle")
-        overall = float(served["handle"].mean())
-        by_agent = _agent_factors(served) if "agent" in served else pd.Series(dtype=float)
-        agents = served["agent"].astype(object) if "agent" in served else pd.Series(np.nan, served.index)
-        expected = agents.map(by_agent).astype(float).fillna(1)
-        daily = pd.DataFrame({"handle": served["handle"], "expected": expected})
+        handle, agents, types = served["handle"], served["agent"], served["call_type"]
+        by_type = pd.Series(dtype=float)
+        for _ in range(
+            _BACKFITS
+        ):  # some agents take more of the long calls, so each factor allows for the other
+            by_agent = _factors(handle, _looked_up(by_type, types), agents)
+            by_type = _factors(handle, _looked_up(by_agent, agents), types)
+        expected = _looked_up(by_agent, agents) * _looked_up(by_type, types)
+        daily = pd.DataFrame({"handle": handle, "expected": expected / expected.mean()})
         daily = daily.groupby(served["arrival"].dt.normalize()).sum()
         level = _latest_level(daily["handle"].to_numpy(), daily["expected"].to_numpy())
-        return cls(overall, overall if level is None else level, by_agent)
+        overall, usual_mix = float(handle.mean()), float(_looked_up(by_type, calls["call_type"]).mean())
+        return cls(overall, overall if level is None else level, by_agent, by_type, usual_mix)
 
-    def crew_factor(self, spans: pd.DataFrame, start: float, end: float, extra: float) -> float:
-        """How much longer than average a call takes with the agents who are on duty from start to end."""
-        hours = (spans["end"].clip(upper=end) - spans["start"].clip(lower=start)).clip(lower=0)
-        if hours.sum() == 0:
-            return 1.0
-        cycle = self.recent * spans["agent"].astype(object).map(self.by_agent).astype(float).fillna(1) + extra
-        return float(hours.sum() / (hours / cycle.clip(lower=1e-3)).sum() / (self.recent + extra))
+    def time_per_call(self, types: pd.Series, hours_by_agent: pd.Series, extra: float) -> float:
+        """The mean time that a call takes up on a day with these calls and this crew."""
+        level = self.recent * float(_looked_up(self.by_type, types).mean()) / self.usual_mix
+        if hours_by_agent.sum() == 0:
+            return max(level + extra, level / 20)
+        cycles = (level * _looked_up(self.by_agent, hours_by_agent.index.to_series()) + extra).clip(
+            lower=level / 20
+        )
+        return float(hours_by_agent.sum() / (hours_by_agent / cycles).sum())
 
 
-def _agent_factors(served: pd.DataFrame) -> pd.Series:
-    """Each agent's mean over the centre's, shrunk towards 1 by how much of the difference may be luck."""
-    relative = (served["handle"] / served["handle"].mean()).groupby(served["agent"].astype(object))
-    means, noise = relative.mean(), served["handle"].var() / served["handle"].mean() ** 2 / relative.size()
-    spread = max(np.average((means - 1) ** 2 - noise, weights=relative.size()), 0) if len(means) > 1 else 0
-    return (1 + (means - 1) * spread / (spread + noise)).fillna(1)
+def _looked_up(factors: pd.Series, labels: pd.Series) -> pd.Series:
+    """A blank or a newcomer counts as average."""
+    codes, known = pd.factorize(labels)
+    return pd.Series(np.append(factors.reindex(known.astype(object)).fillna(1), 1.0)[codes], labels.index)
+
+
+def _factors(handle: pd.Series, expected: pd.Series, labels: pd.Series) -> pd.Series:
+    """Each label's handle time over what was expected, shrunk towards 1 by how much of that may be luck."""
+    expected = expected * handle.mean() / expected.mean()
+    totals = pd.DataFrame({"handle": handle, "expected": expected, "calls": 1}).groupby(labels).sum()
+    if len(totals) < 2:
+        return pd.Series(dtype=float)
+    excess, noise = totals["handle"] / totals["expected"] - 1, (handle / expected).var() / totals["calls"]
+    spread = max(np.average(excess**2 - noise, weights=totals["calls"]), 0)
+    return (
+        (1 + excess * spread / (spread + noise))
+        .fillna(1)
+        .clip(lower=0.01)
+        .set_axis(totals.index.astype(object))
+    )
 
 
 def _latest_level(totals: Floats, weights: Floats) -> float | None:
-    """Exponential smoothing, if it clearly forecast each next day better than the plain mean did."""
+    """Exponential smoothing with several memories, each weighted by how well it forecast every next day.
+
+    None, for the plain mean, unless forgetting did better than that.
+    """
     if len(totals) < _FEWEST_DAYS:
         return None
-
-    def smoothed(memory: float) -> Floats:
-        sums = pd.DataFrame({"total": totals, "weight": weights})
-        sums = sums.ewm(alpha=1 - memory).mean() if memory < 1 else sums.cumsum()
-        return (sums["total"] / sums["weight"]).to_numpy()
-
-    def error(memory: float) -> float:
-        return float(weights[1:] @ (totals[1:] / weights[1:] - smoothed(memory)[:-1]) ** 2)
-
-    best = min(_MEMORIES, key=error)
-    return float(smoothed(best)[-1]) if error(best) < _GAIN_NEEDED * error(1) else None
+    sums = pd.DataFrame({"total": totals, "weight": weights})
+    smoothed = [sums.cumsum(), *(sums.ewm(alpha=1 - memory).mean() for memory in _MEMORIES)]
+    levels = np.array([so_far["total"] / so_far["weight"] for so_far in smoothed])
+    errors = (totals[1:] / weights[1:] - levels[:, :-1]) ** 2 @ weights[1:] + 1e-9
+    if errors.argmin() == 0:
+        return None
+    return float(np.average(levels[:, -1], weights=(errors / errors.min()) ** (-len(totals) / 2)))

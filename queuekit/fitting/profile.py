@@ -12,7 +12,7 @@ from queuekit.logs.counts import DayCounts
 
 _STRAY_SHARE = 0.002
 _MISSING_SHARE = 0.15
-_REAL_DAY_SHARE = 0.2
+_OPEN_DAY_SHARE, _REAL_DAY_SHARE = 0.02, 0.2
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +34,12 @@ class Profile:
 def profiles(counts: DayCounts) -> dict[int, Profile]:
     """A profile for each weekday in the log, from 0 for Monday."""
     return {int(weekday): _profile(counts, weekday) for weekday in np.unique(counts.days.day_of_week)}
+
+
+def open_weekdays(usual: dict[int, Profile]) -> list[int]:
+    """The weekdays with more than a few stray arrivals."""
+    busiest = max(profile.mean.sum() for profile in usual.values())
+    return [day for day, profile in usual.items() if profile.mean.sum() >= _OPEN_DAY_SHARE * busiest]
 
 
 def choose_weekday(counts: DayCounts, usual: dict[int, Profile], wanted: int | None) -> int:

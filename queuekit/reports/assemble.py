@@ -1,53 +1,137 @@
-"""The sections that a report on a log or a scenario is made of."""
+"""The sections that a report on a log or a scenario is made of, each on its default settings."""
 
+from collections.abc import Iterable
 from concurrent.futures import Executor
+from dataclasses import dataclass
 from pathlib import Path
+from typing import Literal
 
+from queuekit.core.errors import InputError
 from queuekit.core.progress import Progress, part_of, silent
-from queuekit.engines.comparison import compare
-from queuekit.engines.predict import Engine
-from queuekit.fitting import fit
+from queuekit.engines.comparison import DEFAULT_ENGINES, compare
+from queuekit.fitting import Fit, fit
 from queuekit.logs.model import Log
+from queuekit.planning.backtest import backtest, split_at
+from queuekit.planning.roster import roster_for
+from queuekit.planning.shifts import ShiftRules
+from queuekit.planning.staffing import staff
+from queuekit.reports.backtest import backtest_section
+from queuekit.reports.cost import cost_section
 from queuekit.reports.document import Section
 from queuekit.reports.files import check_report_name, write_report
 from queuekit.reports.fit import fit_section
 from queuekit.reports.log import log_section
+from queuekit.reports.plan import plan_section
 from queuekit.reports.prediction import prediction_section
-from queuekit.scenario import Scenario
+from queuekit.reports.roster import plan_sections
+from queuekit.reports.scenario import titled
+from queuekit.reports.waits import default_waits_section
+from queuekit.scenario import Scenario, timeline
 
-DEFAULT_ENGINES: tuple[Engine, ...] = ("simulation", "neuralinq", "fluid", "erlang-c")
+Topic = Literal["day", "plan", "backtest", "demand", "waits", "cost", "log"]
+TOPICS: dict[Topic, str] = {
+    "day": "The day's waits",
+    "plan": "Plan and roster",
+    "backtest": "Backtest",
+    "demand": "Demand",
+    "waits": "One caller's wait",
+    "cost": "Cost against agents",
+    "log": "The log",
+}
+SCENARIO_TOPICS: tuple[Topic, ...] = ("day", "plan")
+
+
+@dataclass(frozen=True)
+class Subject:
+    """What a report is about. A scenario from a file has no log and no fit."""
+
+    scenario: Scenario
+    log: Log | None = None
+    fitted: Fit | None = None
+    seed: int = 0
+    replications: int | None = None
 
 
 def report_title(scenario: Scenario) -> str:
-    return f"Staffing report: {scenario.name}" if scenario.name else "Staffing report"
+    return titled("Staffing report", scenario)
 
 
 def report(
     source: Log | Scenario,
     path: str | Path,
     *,
+    sections: Iterable[Topic] | None = None,
     weekday: str | None = None,
     replications: int | None = None,
     seed: int = 0,
     executor: Executor | None = None,
     progress: Progress = silent,
 ) -> tuple[str, ...]:
-    """Write the report on a log or a scenario to an .html or .xlsx file, and return its findings."""
+    """Write the report on a log or a scenario to an .html or .xlsx file, and return its findings.
+
+    By default it has every section that the source allows, and says why any other is left out.
+    """
     check_report_name(path)
-    about_log: list[Section] = []
+    wanted = None if sections is None else list(sections)
+    if wanted is not None and (not wanted or set(wanted) - set(TOPICS)):
+        raise InputError(f"sections is {wanted}, but should list some of {', '.join(TOPICS)}.")
     if isinstance(source, Scenario):
-        scenario = source
+        subject = Subject(source, seed=seed, replications=replications)
     else:
-        fitted = fit(source, weekday, seed=seed, progress=part_of(progress, 0, 0.5))
-        scenario, about_log = fitted.scenario, [log_section(source), fit_section(fitted)]
-    comparison = compare(
-        scenario,
-        DEFAULT_ENGINES,
-        replications=replications,
-        seed=seed,
-        executor=executor,
-        progress=part_of(progress, 0.5, 1),
-    )
-    sections = [prediction_section(comparison), *about_log]
-    write_report(path, report_title(scenario), sections)
-    return tuple(finding for section in sections for finding in section.findings)
+        fitted = fit(source, weekday, seed=seed, progress=part_of(progress, 0, 0.15))
+        subject = Subject(fitted.scenario, source, fitted, seed, replications)
+    topics = [topic for topic in TOPICS if topic in (wanted or (TOPICS if subject.log else SCENARIO_TOPICS))]
+    found, left_out = [], []
+    for done, topic in enumerate(topics):
+        stage = part_of(part_of(progress, 0.15, 1), done / len(topics), (done + 1) / len(topics))
+        try:
+            found += sections_on(topic, subject, executor, stage)
+        except InputError as problem:
+            if wanted or topic == "day":
+                raise
+            left_out.append(f"{TOPICS[topic]}: {problem}")
+    if left_out:
+        found.append(Section("Left out", tuple(left_out), ()))
+    write_report(path, report_title(subject.scenario), found)
+    return tuple(finding for section in found for finding in section.findings)
+
+
+def sections_on(
+    topic: Topic, subject: Subject, executor: Executor | None, progress: Progress
+) -> list[Section]:
+    scenario, log, seed = subject.scenario, subject.log, subject.seed
+    if topic == "day":
+        days = subject.replications
+        compared = compare(
+            scenario, DEFAULT_ENGINES, replications=days, seed=seed, executor=executor, progress=progress
+        )
+        return [prediction_section(compared)]
+    if topic == "plan":
+        return _plan_and_roster(subject, executor, progress)
+    if log is None or subject.fitted is None:
+        raise InputError(f"The section {topic} needs a log, and this is a scenario.")
+    match topic:
+        case "backtest":
+            target = timeline.in_seconds(scenario, scenario.target_wait)
+            result = backtest(
+                *split_at(log), target_wait_seconds=target, seed=seed, executor=executor, progress=progress
+            )
+            return [backtest_section(result)]
+        case "demand":
+            from queuekit.reports.demand import demand_section
+
+            return [demand_section(log, seed, progress)]
+        case "waits":
+            return [default_waits_section(log)]
+        case "cost":
+            return [cost_section(log, seed, progress)]
+        case "log":
+            return [log_section(log), fit_section(subject.fitted)]
+
+
+def _plan_and_roster(subject: Subject, executor: Executor | None, progress: Progress) -> list[Section]:
+    plan = staff(subject.scenario, seed=subject.seed, executor=executor, progress=part_of(progress, 0, 0.8))
+    try:
+        return plan_sections(roster_for([plan], ShiftRules(), executor, part_of(progress, 0.8, 1)))
+    except InputError as problem:
+        return [plan_section(plan), Section("Roster", (str(problem),), ())]

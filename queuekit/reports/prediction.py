@@ -9,7 +9,14 @@ from queuekit.engines.predict import engine_name
 from queuekit.engines.prediction import floats
 from queuekit.reports.document import Chart, Format, Section, Table
 from queuekit.reports.prediction_charts import CURVE_TITLES, curve_chart, wait_unit
-from queuekit.reports.scenario import agent_hours, describe, duration_words, span_words, workload_chart
+from queuekit.reports.scenario import (
+    agent_hours,
+    describe,
+    duration_words,
+    span_words,
+    titled,
+    workload_chart,
+)
 from queuekit.scenario import timeline
 
 
@@ -17,7 +24,7 @@ def prediction_section(comparison: Comparison) -> Section:
     lead = comparison.predictions[0]
     charts = [curve_chart(comparison.predictions, curve) for curve in CURVE_TITLES if curve != "p_delay"]
     tables = [interval_table(lead), engine_table(comparison), curves_table(lead)]
-    title = f"The day's waits: {lead.scenario.name}" if lead.scenario.name else "The day's waits"
+    title = titled("The day's waits", lead.scenario)
     blocks: tuple[Chart | Table, ...] = (workload_chart(lead.scenario), *charts, *tables)
     return Section(title, findings(comparison), blocks, notes(comparison), lead.seed)
 

@@ -1,5 +1,7 @@
 """A scenario in a manager's words and as a chart."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from queuekit.core.units import SECONDS_IN, spoken
@@ -14,6 +16,18 @@ FORMULA_WORDS = {
     "quick_abandons_met": "(answered in time + quick abandons) / offered",
     "answered": "answered in time / answered",
 }
+
+
+def titled(topic: str, scenario: Scenario) -> str:
+    return f"{topic}: {scenario.name}" if scenario.name else topic
+
+
+def short_names(scenarios: Sequence[Scenario]) -> list[str]:
+    """A different name for each day: "Monday" for "Monday from calls.csv"."""
+    names = [scenario.name.partition(" from ")[0] for scenario in scenarios]
+    if all(names) and len(set(names)) == len(names):
+        return names
+    return [f"Day {number}" + (f": {name}" if name else "") for number, name in enumerate(names, 1)]
 
 
 def duration_words(scenario: Scenario, time: float) -> str:

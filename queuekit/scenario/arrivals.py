@@ -13,6 +13,7 @@ from queuekit.scenario.distributions import NonNegative, Positive
 
 MAX_PIECES = 20_000
 MAX_PATHS = 2_000
+MAX_PATH_RATES = 1_000_000
 MAX_CYCLES = 20_000
 
 Rates = Annotated[tuple[NonNegative, ...], Field(min_length=1, max_length=MAX_PIECES)]
@@ -129,6 +130,8 @@ class Paths(_Pattern):
         lengths = sorted({len(path) for path in self.paths})
         if len(lengths) > 1:
             raise ValueError(f"paths have {lengths[0]} to {lengths[-1]} rates, but should be equally long")
+        if (total := lengths[0] * len(self.paths)) > MAX_PATH_RATES:
+            raise ValueError(f"paths hold {total:,} rates in all, but the limit is {MAX_PATH_RATES:,}")
         return self
 
     def curves(self, horizon: float) -> list[RateCurve]:

@@ -8,10 +8,9 @@ import streamlit as st
 from queuekit.core.errors import OutOfRangeError
 from queuekit.core.progress import Progress
 from queuekit.engines import ENGINE_NAMES, Engine, Prediction, predict
-from queuekit.engines.comparison import Comparison, compare, steady_guide
+from queuekit.engines.comparison import DEFAULT_ENGINES, Comparison, compare, steady_guide
 from queuekit.engines.neuralinq import NeuralinqModel
 from queuekit.engines.predict import engine_name
-from queuekit.reports.assemble import DEFAULT_ENGINES
 from queuekit.reports.document import cell_text
 from queuekit.reports.scenario import duration_words
 from queuekit.scenario import Scenario
@@ -125,7 +124,7 @@ def headline(prediction: Prediction) -> None:
     scenario, day = prediction.scenario, prediction.day
     asa = cell_text(None) if day["asa"] is None else duration_words(scenario, day["asa"])
     target = duration_words(scenario, scenario.target_wait)
-    metrics = (
+    show.metrics(
         (
             f"Service level ({target})",
             cell_text(day["service_level"], "percent"),
@@ -139,8 +138,6 @@ def headline(prediction: Prediction) -> None:
         ("Speed of answer", asa, "The mean wait of those who are answered."),
         ("Occupancy", cell_text(day["occupancy"], "percent"), "The share of agents' time spent on calls."),
     )
-    for column, (label, value, help) in zip(st.columns(len(metrics)), metrics, strict=True):
-        column.metric(label, value, help=help, border=True)
 
 
 def _inputs(scenario: Scenario, methods: Methods) -> object:

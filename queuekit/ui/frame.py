@@ -9,7 +9,6 @@ from contextlib import contextmanager
 import streamlit as st
 
 from queuekit.core.bundled import BUNDLED
-from queuekit.core.errors import InputError
 from queuekit.ui import show, state
 
 _MENU = {
@@ -61,10 +60,8 @@ def page(name: str, heading: str, purpose: str) -> Iterator[None]:
         st.caption(
             ":material/science: No log is loaded, so the data here is the simulated example. Upload yours on Data."
         )
-    try:
+    with show.errors_here():
         yield
-    except InputError as problem:
-        show.error(problem)
     _name_source(source)  # the body may have loaded another log
 
 

@@ -1,10 +1,13 @@
 """Findings, charts and tables on a page. Streamlit reads Markdown nearly everywhere, so text is escaped here."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Literal
 
 import streamlit as st
 
+from queuekit.core.errors import InputError
 from queuekit.reports.csv import csv_bytes, file_name
 from queuekit.reports.document import Chart, Section, Table, as_text, numeric_columns
 
@@ -21,6 +24,27 @@ def plain(text: object) -> str:
 
 def error(problem: object) -> None:
     st.error(plain(problem), icon=":material/error:")
+
+
+@contextmanager
+def errors_here() -> Iterator[None]:
+    """An `InputError` inside shows its message, and the page goes on below."""
+    try:
+        yield
+    except InputError as problem:
+        error(problem)
+
+
+def metrics(*items: tuple[str, str, str]) -> None:
+    """A row of headline figures, each with its label, its value and what it means."""
+    for column, (label, value, meaning) in zip(st.columns(len(items)), items, strict=True):
+        column.metric(label, value, help=meaning, border=True)
+
+
+def download(label: str, content: Callable[[], bytes | str], name: str, primary: bool = False) -> None:
+    """The file is made on the click, and the page does not run again."""
+    kind: Literal["primary", "secondary"] = "primary" if primary else "secondary"
+    st.download_button(label, content, name, on_click="ignore", type=kind, icon=":material/download:")
 
 
 def sentences(lines: Iterable[str]) -> None:

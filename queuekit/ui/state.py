@@ -13,6 +13,20 @@ from queuekit.reports.document import Section
 from queuekit.scenario import Scenario
 from queuekit.ui import jobs
 
+Sections = Section | list[Section]
+
+
+@dataclass(frozen=True, eq=False)
+class Offer:
+    """What a page has for the report."""
+
+    source: Sections | Callable[[], Sections]
+    made_from: Scenario | None
+
+    def sections(self) -> list[Section]:
+        built = self.source() if callable(self.source) else self.source
+        return built if isinstance(built, list) else [built]
+
 
 @dataclass
 class _Work:
@@ -21,7 +35,7 @@ class _Work:
     log: Log | None = None
     fit_options: dict[str, Any] = field(default_factory=dict)
     scenario: Scenario | None = None
-    sections: dict[str, tuple[Section | Callable[[], Section], Scenario | None]] = field(default_factory=dict)
+    offers: dict[str, Offer] = field(default_factory=dict)
 
 
 def _work() -> _Work:
@@ -94,23 +108,19 @@ def set_scenario(new: Scenario | None) -> None:
 
 
 def offer_section(
-    topic: str, section: Section | Callable[[], Section], made_from: Scenario | None = None
+    topic: str, sections: Sections | Callable[[], Sections], made_from: Scenario | None = None
 ) -> None:
     """Put a page's result, or a call that builds it without Streamlit, in the report. `topic` is the page's name.
 
     It stays until the log changes, or until the scenario is no longer the one it was `made_from`.
     """
-    _work().sections[topic] = (section, made_from)
+    _work().offers[topic.lower()] = Offer(sections, made_from)
 
 
-def offered_sections() -> dict[str, Section]:
-    current = scenario()
-    sections = _work().sections
-    for topic, (section, made_from) in sections.items():
-        if callable(section) and made_from in (None, current):
-            sections[topic] = (section(), made_from)
-    return {
-        topic: section
-        for topic, (section, made_from) in sections.items()
-        if isinstance(section, Section) and made_from in (None, current)
-    }
+def offer_on(topic: str) -> Offer | None:
+    offer = _work().offers.get(topic)
+    return offer if offer and offer.made_from in (None, scenario()) else None
+
+
+def offered_topics() -> list[str]:
+    return [topic for topic in _work().offers if offer_on(topic)]

@@ -1,12 +1,12 @@
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, cast
 
 import typer
 
 from queuekit.cli import output
 from queuekit.cli.options import Json, Replications, Scheduler, Seed, Weekday, Workers, executor_for
 from queuekit.cli.reading import Reader, reads_logs
-from queuekit.reports.assemble import report
+from queuekit.reports.assemble import TOPICS, Topic, report
 from queuekit.scenario import Scenario
 
 
@@ -17,6 +17,10 @@ def command(
     out: Annotated[Path, typer.Option("--output", "-o", help="An .html or .xlsx file.")] = Path(
         "report.html"
     ),
+    sections: Annotated[
+        list[str] | None,
+        typer.Option("--section", help=f"Only this section: {', '.join(TOPICS)}. Repeat for more."),
+    ] = None,
     weekday: Weekday = None,
     replications: Replications = None,
     seed: Seed = 0,
@@ -31,6 +35,7 @@ def command(
         findings = report(
             source,
             out,
+            sections=cast(list[Topic] | None, sections or None),
             weekday=weekday,
             replications=replications,
             seed=seed,

@@ -10,11 +10,9 @@ import numpy as np
 
 from queuekit.core.arrays import Floats
 from queuekit.core.compiled import kernel
-from queuekit.engines.fluid import FluidPath, fluid_paths
+from queuekit.engines.fluid import UNLIMITED, FluidPath, fluid_paths
 from queuekit.engines.neuralinq.cells import Cells
 from queuekit.engines.neuralinq.steady import gave_up_by
-
-_UNLIMITED = 1e9
 
 
 class Guides(NamedTuple):
@@ -30,7 +28,7 @@ class Guides(NamedTuple):
 
 def guides_for(cells: Cells) -> Guides:
     scenario, luck = cells.scenario, np.exp(1 / np.sqrt(cells.size))
-    rosters = cells.levels, cells.levels * luck, cells.levels / luck, np.full(len(luck), _UNLIMITED)
+    rosters = cells.levels, cells.levels * luck, cells.levels / luck, np.full(len(luck), UNLIMITED)
     paths = fluid_paths(cells.arrivals, rosters, cells.width * scenario.service.mean, scenario)
     fluid, lucky, unlucky, unlimited = (
         path._replace(wait=path.wait / scenario.service.mean) for path in paths

@@ -1,0 +1,62 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from queuekit.cli import output
+from queuekit.cli.options import Json, Roster, Scheduler, Seed, TargetWait, Workers, executor_for, seconds_in
+from queuekit.cli.reading import Reader, reads_logs
+from queuekit.engines.prediction import columns_as_lists
+from queuekit.logs import Log, read_roster
+from queuekit.planning.backtest import backtest, split_at
+from queuekit.reports.backtest import backtest_section, days_table, findings
+from queuekit.reports.files import check_report_name, write_report
+
+
+@reads_logs
+def command(
+    train: Annotated[Path, typer.Argument(metavar="TRAIN", help="The earlier days, to learn from.")],
+    read: Reader,
+    test: Annotated[
+        Path | None, typer.Argument(metavar="TEST", help="The later days. By default, TRAIN's last quarter.")
+    ] = None,
+    target_wait: TargetWait = None,
+    roster: Roster = None,
+    out: Annotated[Path | None, typer.Option("--output", "-o", help="An .html or .xlsx report.")] = None,
+    seed: Seed = 0,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+    json: Json = False,
+) -> None:
+    """Fit on earlier days, predict later ones, and compare with what happened."""
+    if out:
+        check_report_name(out)
+    logs: tuple[Log, Log] = (read(train), read(test)) if test else split_at(read(train))
+    with executor_for(workers, scheduler) as executor, output.progress_bar() as progress:
+        result = backtest(
+            *logs,
+            target_wait_seconds=seconds_in(target_wait),
+            roster=read_roster(roster) if roster else None,
+            seed=seed,
+            executor=executor,
+            progress=progress,
+        )
+    if out:
+        write_report(out, "Backtest", [backtest_section(result)])
+    output.warn(result.notes)
+    if not json:
+        output.print_table(days_table(result))
+        output.print_sentences(findings(result))
+        return
+    days = columns_as_lists(result.days)
+    errors = {
+        name: result.mean_error(name) for name in ("service_level", "abandoned", "erlang_c_service_level")
+    }
+    output.print_json(
+        {
+            "days": [dict(zip(days, row, strict=True)) for row in zip(*days.values(), strict=True)],
+            "mean_absolute_error": errors,
+            "target_wait_seconds": result.target_wait_seconds,
+            "notes": result.notes,
+        }
+    )

@@ -1,0 +1,46 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from queuekit.cli import output
+from queuekit.cli.options import Json, Scale, Scheduler, Seed, Workers, executor_for
+from queuekit.cli.planning import sets_targets
+from queuekit.engines.prediction import columns_as_lists
+from queuekit.planning import Targets, staff
+from queuekit.reports.plan import findings, plan_table
+from queuekit.scenario import Scenario
+
+
+@sets_targets
+def command(
+    scenario_file: Annotated[Path, typer.Argument(metavar="S.json", help="A scenario, such as fit writes.")],
+    targets: Targets,
+    out: Annotated[
+        Path | None, typer.Option("--output", "-o", help="Write the scenario with the plan's staffing.")
+    ] = None,
+    scale: Scale = 1.0,
+    seed: Seed = 0,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+    json: Json = False,
+) -> None:
+    """Find the fewest agents for each interval that meet the targets."""
+    scenario = Scenario.load(scenario_file).scaled(scale)
+    with executor_for(workers, scheduler) as executor, output.progress_bar() as progress:
+        plan = staff(scenario, targets, seed=seed, executor=executor, progress=progress)
+    if out:
+        plan.confirmed.scenario.save(out)
+    if not json:
+        output.print_table(plan_table(plan))
+        output.print_sentences(findings(plan))
+        return
+    output.warn(findings(plan)[:1] if plan.unmet else ())
+    ours, theirs = (
+        {"intervals": columns_as_lists(simulated.intervals), "day": dict(simulated.day)}
+        for simulated in (plan.confirmed, plan.erlang_c)
+    )
+    erlang_c = {"servers": plan.erlang_c.scenario.staffing.servers, **theirs}
+    output.print_json(
+        {"servers": plan.servers, "unmet": plan.unmet, **ours, "erlang_c": erlang_c, "seed": seed}
+    )

@@ -1,0 +1,98 @@
+"""From plans to shifts, for a day or a week, each day confirmed by simulation."""
+
+from collections.abc import Sequence
+from concurrent.futures import Executor
+from dataclasses import dataclass
+
+from queuekit.core.progress import Progress, part_of, silent
+from queuekit.core.units import SECONDS_IN
+from queuekit.engines import Prediction, predict
+from queuekit.planning.shifts import Cover, ShiftRules, after_shrinkage, cheapest_cover
+from queuekit.planning.staffing import Plan, staff
+from queuekit.planning.targets import Targets
+from queuekit.scenario import Scenario, Staffing, timeline
+
+_WORKING_DAYS = 5
+
+
+@dataclass(frozen=True, eq=False)
+class RosterDay:
+    plan: Plan
+    cover: Cover
+    confirmed: Prediction
+    """A simulation of the people on these shifts, less breaks and shrinkage."""
+
+
+@dataclass(frozen=True, eq=False)
+class Roster:
+    days: tuple[RosterDay, ...]
+    rules: ShiftRules
+
+    @property
+    def shifts(self) -> int:
+        return sum(sum(day.cover.people.values()) for day in self.days)
+
+    @property
+    def paid_hours(self) -> float:
+        return sum(day.cover.paid_hours for day in self.days)
+
+    @property
+    def cost(self) -> float:
+        return sum(day.cover.cost for day in self.days)
+
+    @property
+    def full_time_equivalents(self) -> float:
+        """Paid hours over what one full-timer works in as many days, up to a week's."""
+        scenarios = [day.confirmed.scenario for day in self.days]
+        days = sum(max(round(timeline.in_seconds(s, s.horizon) / 86_400), 1) for s in scenarios)
+        return self.paid_hours / (self.rules.full_time_hours * min(days / _WORKING_DAYS, max(days / 7, 1)))
+
+
+def plan_days(
+    scenarios: Sequence[Scenario],
+    targets: Targets,
+    seed: int = 0,
+    executor: Executor | None = None,
+    progress: Progress = silent,
+) -> list[Plan]:
+    count = len(scenarios)
+    return [
+        staff(
+            scenario,
+            targets,
+            seed=seed,
+            executor=executor,
+            progress=part_of(
+                progress,
+                done / count,
+                (done + 1) / count,
+                f"Planning day {done + 1} of {count}" * (count > 1),
+            ),
+        )
+        for done, scenario in enumerate(scenarios)
+    ]
+
+
+def roster_for(
+    plans: Sequence[Plan], rules: ShiftRules, executor: Executor | None = None, progress: Progress = silent
+) -> Roster:
+    days = []
+    for done, plan in enumerate(plans):
+        progress(done / len(plans), "Choosing shifts")
+        planned = plan.confirmed.scenario
+        cover = cheapest_cover(planned, rules)
+        staffing = Staffing(
+            interval=cover.slot * 60 / SECONDS_IN[planned.time_unit],
+            servers=[after_shrinkage(people, rules.shrinkage) for people in cover.rostered.tolist()],
+        )
+        worked = planned.replace(staffing=staffing, report_interval=planned.staffing.interval)
+        stage = part_of(progress, (done + 0.5) / len(plans), (done + 1) / len(plans), "Simulating the shifts")
+        confirmed = predict(
+            worked,
+            replications=plan.confirmed.replications,
+            seed=plan.confirmed.seed or 0,
+            executor=executor,
+            progress=stage,
+        )
+        days.append(RosterDay(plan, cover, confirmed))
+    return Roster(tuple(days), rules)

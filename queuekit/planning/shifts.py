@@ -1,0 +1,234 @@
+"""The cheapest shifts that cover a plan, as an integer programme. Times here are minutes from the day's start."""
+
+import math
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Annotated, NamedTuple, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+from scipy import optimize, sparse
+
+from queuekit.core.arrays import Floats, Ints
+from queuekit.core.errors import InputError
+from queuekit.core.units import parse_clock
+from queuekit.core.validated import Frozen
+from queuekit.scenario import Scenario, timeline
+
+_DAY = 1440
+_MOST_CHOICES = 40_000
+_BREAK_WINDOW = (0.3, 0.7)
+# Where people are too few, a thin shortage in many slots does less harm than a deep one in a few.
+_SHORTAGE_TIERS = ((0.1, 1.0), (0.15, 1.5), (0.25, 2.5), (0.25, 5.0), (1.0, 10.0))
+
+Minutes = Annotated[int, Field(ge=0, le=_DAY, multiple_of=5)]
+Clock = Annotated[str, Field(pattern=r"^([01]?[0-9]|2[0-3]):[0-5][0-9]$")]
+
+
+class ShiftType(Frozen):
+    """`minutes` from start to end, with one unpaid break near the middle."""
+
+    minutes: Annotated[Minutes, Field(ge=30)]
+    break_minutes: Minutes = 0
+    hourly_cost: Annotated[float, Field(gt=0, le=1e9)] = 20.0
+
+    @model_validator(mode="after")
+    def _check_break(self) -> Self:
+        if self.break_minutes > self.minutes / 3:
+            raise ValueError(
+                f"break_minutes is {self.break_minutes}, but should be at most a third of the shift"
+            )
+        return self
+
+
+class ShiftRules(Frozen):
+    """`starts` lists the allowed times of day; without it, shifts start `start_every` minutes from opening.
+
+    `head_count` limits the shifts that start on one day. `shrinkage` is the share of rostered time lost to leave,
+    sickness and training. `full_time_hours` are one full-time equivalent's paid hours in a week of five days.
+    """
+
+    shifts: Annotated[tuple[ShiftType, ...], Field(min_length=1, max_length=12)] = (
+        ShiftType(minutes=510, break_minutes=30),
+        ShiftType(minutes=360, break_minutes=30),
+        ShiftType(minutes=240),
+    )
+    start_every: Annotated[Minutes, Field(ge=5)] = 30
+    starts: tuple[Clock, ...] = ()
+    head_count: Annotated[int, Field(ge=1)] | None = None
+    shrinkage: Annotated[float, Field(ge=0, le=0.9)] = 0.0
+    full_time_hours: Annotated[float, Field(gt=0, le=168)] = 40.0
+
+
+class Shift(NamedTuple):
+    kind: ShiftType
+    start: int
+    break_start: int | None
+
+    @property
+    def paid_hours(self) -> float:
+        return (self.kind.minutes - self.kind.break_minutes) / 60
+
+
+@dataclass(frozen=True, eq=False)
+class Cover:
+    """The `people` on each shift, and for each slot of `slot` minutes how many are `needed` and `rostered`."""
+
+    people: dict[Shift, int]
+    slot: int
+    needed: Ints
+    rostered: Ints
+    optimality_gap: float
+
+    @property
+    def paid_hours(self) -> float:
+        return sum(count * shift.paid_hours for shift, count in self.people.items())
+
+    @property
+    def cost(self) -> float:
+        return sum(count * shift.paid_hours * shift.kind.hourly_cost for shift, count in self.people.items())
+
+    @property
+    def round_the_clock(self) -> bool:
+        return len(self.needed) * self.slot % _DAY == 0
+
+    @property
+    def gaps(self) -> list[tuple[int, int, int]]:
+        """Each stretch with too few people: its start, its end, and the most that are missing."""
+        missing = np.maximum(self.needed - self.rostered, 0)
+        turns = np.flatnonzero(np.diff(missing > 0, prepend=False, append=False)).reshape(-1, 2).tolist()
+        return [
+            (first * self.slot, last * self.slot, int(missing[first:last].max())) for first, last in turns
+        ]
+
+
+def _present(shrinkage: float) -> Fraction:
+    # In floating point 21 / (1 - 0.3) is a hair above 30, which would round up to 31.
+    return 1 - Fraction(shrinkage).limit_denominator(1_000_000)
+
+
+def with_shrinkage(agents: int, shrinkage: float) -> int:
+    """The people to roster so that this many agents are on the phones."""
+    return math.ceil(agents / _present(shrinkage))
+
+
+def after_shrinkage(people: int, shrinkage: float) -> int:
+    return math.floor(people * _present(shrinkage))
+
+
+def cheapest_cover(scenario: Scenario, rules: ShiftRules) -> Cover:
+    """Cover the scenario's staffing. Where no cover exists, the roster that leaves the least short."""
+    interval, horizon = (
+        timeline.in_seconds(scenario, t) / 60 for t in (scenario.staffing.interval, scenario.horizon)
+    )
+    if abs(interval - round(interval)) > 1e-6 or interval < 5 or horizon < 30:
+        raise InputError(
+            f"Shifts need a day of at least 30 minutes, in staffing intervals of 5 or more whole minutes; this "
+            f"scenario has {horizon:g} minutes in intervals of {interval:g}."
+        )
+    opens, end = parse_clock(scenario.opens_at or "0") // 60, math.ceil(horizon - 1e-6)
+    listed = [parse_clock(start) // 60 - opens for start in rules.starts]
+    lengths = [minutes for kind in rules.shifts for minutes in (kind.minutes, kind.break_minutes)]
+    slot = math.gcd(round(interval), *lengths, *(listed or [rules.start_every]))
+    slots = math.ceil(end / slot)
+    agents = timeline.servers_at(scenario, np.arange(slots) * slot / horizon * scenario.horizon)
+    needed = np.array([with_shrinkage(n, rules.shrinkage) for n in agents.tolist()])
+    shifts = _choices(rules, listed, slot, slots * slot)
+    if not shifts:
+        return Cover({}, slot, needed, np.zeros(slots, int), 0.0)
+    working = _working(shifts, slot, slots)
+    people, gap = _solve(shifts, working, needed, rules.head_count)
+    chosen = {shift: count for shift, count in zip(shifts, people.tolist(), strict=True) if count}
+    return Cover(chosen, slot, needed, working @ people, gap)
+
+
+def _choices(rules: ShiftRules, listed: list[int], slot: int, end: int) -> list[Shift]:
+    """Every shift that may be worked. Round the clock, a late shift runs on into the next morning."""
+    shifts = []
+    for kind in rules.shifts:
+        if listed:
+            starts = sorted({start % _DAY + day for start in listed for day in range(-_DAY, end, _DAY)})
+            starts = [start for start in starts if (-1 if end % _DAY == 0 else -kind.minutes) < start < end]
+        else:
+            # The last start may run past closing, where otherwise the day's end could not be covered.
+            last = end - 1 if end % _DAY == 0 else max(end - kind.minutes, 0) + rules.start_every - 1
+            starts = list(range(0, last + 1, rules.start_every))
+        early, late = (share * kind.minutes - kind.break_minutes / 2 for share in _BREAK_WINDOW)
+        step = (
+            slot * max(kind.break_minutes // slot, 1)
+            if kind.break_minutes <= 30
+            else slot * max(30 // slot, 1)
+        )
+        breaks = range(
+            math.ceil(early / slot) * slot, max(math.floor(late), math.ceil(early / slot) * slot) + 1, step
+        )
+        shifts += [
+            Shift(kind, start, start + offset if kind.break_minutes else None)
+            for start in starts
+            for offset in (breaks if kind.break_minutes else [0])
+        ]
+    if len(shifts) > _MOST_CHOICES:
+        raise InputError(
+            f"These rules allow {len(shifts):,} different shifts; the limit is {_MOST_CHOICES:,}. Allow fewer starts."
+        )
+    return sorted(
+        set(shifts),
+        key=lambda shift: (
+            shift.start,
+            shift.kind.minutes,
+            shift.break_start or 0,
+            shift.kind.hourly_cost,
+            shift.kind.break_minutes,
+        ),
+    )
+
+
+def _working(shifts: list[Shift], slot: int, slots: int) -> sparse.csr_array:
+    """Slots by shifts: 1 where that shift is on the phones."""
+    rows = []
+    for shift in shifts:
+        times = np.arange(shift.start, shift.start + shift.kind.minutes, slot)
+        if shift.break_start is not None:
+            times = times[
+                (times < shift.break_start) | (times >= shift.break_start + shift.kind.break_minutes)
+            ]
+        covered = times // slot
+        rows.append(
+            covered % slots if slots * slot % _DAY == 0 else covered[(covered >= 0) & (covered < slots)]
+        )
+    columns = np.repeat(np.arange(len(shifts)), [len(covered) for covered in rows])
+    return sparse.csr_array(
+        (np.ones(len(columns), int), (np.concatenate(rows), columns)), (slots, len(shifts))
+    )
+
+
+def _solve(
+    shifts: list[Shift], working: sparse.csr_array, needed: Ints, head_count: int | None
+) -> tuple[Ints, float]:
+    costs: Floats = np.array([shift.paid_hours * shift.kind.hourly_cost for shift in shifts])
+    # Among equally cheap rosters, that with the fewest people.
+    costs = costs / costs.max() + 1e-4
+    day = np.array([max(shift.start, 0) // _DAY for shift in shifts])
+    by_day = sparse.csr_array((np.ones(len(shifts)), (day, np.arange(len(shifts)))))
+    reachable = needed * (working.sum(axis=1) > 0)
+    tiers = [np.ceil(share * needed) for share, _ in _SHORTAGE_TIERS]
+    for short in (False, True):  # first without any shortage, so that a cover is found whenever one exists
+        lacking = sparse.hstack([sparse.eye_array(len(needed))] * len(tiers))
+        result = optimize.milp(
+            np.concatenate([costs, *(np.full(len(needed), 4 * price) for _, price in _SHORTAGE_TIERS)]),
+            constraints=[
+                optimize.LinearConstraint(sparse.hstack([working, lacking]), lb=reachable),
+                optimize.LinearConstraint(
+                    sparse.hstack([by_day, sparse.csr_array((by_day.shape[0], lacking.shape[1]))]),
+                    ub=head_count or np.inf,
+                ),
+            ],
+            integrality=np.arange(len(shifts) + lacking.shape[1]) < len(shifts),
+            bounds=optimize.Bounds(
+                0, np.concatenate([np.full(len(shifts), needed.max()), *(tier * short for tier in tiers)])
+            ),
+            options={"node_limit": 2000, "time_limit": 30, "mip_rel_gap": 1e-3 if short else 1e-4},
+        )
+        if result.x is not None:
+            return np.rint(result.x[: len(shifts)]).astype(int), float(result.mip_gap or 0)
+    raise InputError("No roster was found in the time allowed. Allow fewer kinds of shift, or fewer starts.")

@@ -1,0 +1,12 @@
+"""Compile the kernels, or load them from the cache, so that the first click need not: `python -m queuekit.warmup`."""
+
+from queuekit.engines.comparison import DEFAULT_ENGINES, compare
+from queuekit.scenario.presets import emergency_department
+
+
+def warm_up() -> None:
+    compare(emergency_department(), DEFAULT_ENGINES, replications=2)
+
+
+if __name__ == "__main__":
+    warm_up()

@@ -1,0 +1,46 @@
+"""A real dask scheduler with worker processes, on loopback."""
+
+import os
+import signal
+
+import pytest
+from distributed import Client, LocalCluster
+
+from queuekit import predict, staff
+from queuekit.core.workers import INLINE
+from queuekit.engines.neuralinq.training.lessons import Shard, all_answers
+
+from support import scenario_with
+
+
+@pytest.fixture(scope="module")
+def client():
+    options = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
+    with LocalCluster(**options) as cluster, Client(cluster, set_as_default=False) as client:
+        yield client
+
+
+def test_the_command_gives_the_same_result_as_on_one_core(client, cli, tmp_path):
+    scenario_with().save(tmp_path / "s.json")
+    common = ("predict", tmp_path / "s.json", "--seed", 4, "--replications", 12_000, "--json")
+    assert cli(*common, "--scheduler", client.scheduler.address).json == cli(*common, "--workers", 1).json
+
+
+def test_a_staffing_search_and_training_data_run_there_too(client):
+    executor, scenario = client.get_executor(pure=False), scenario_with(horizon=30).scaled(0.2)
+    assert staff(scenario, executor=executor).confirmed.to_dict() == staff(scenario).confirmed.to_dict()
+    shards = [Shard("waves", 0, 0, effort=0.02)]
+    assert (next(all_answers(shards, None, executor)) == next(all_answers(shards, None, INLINE))).all()
+
+
+def test_a_worker_killed_midway_changes_nothing(client):
+    victims = list(client.run(os.getpid).values())[:1]
+
+    def kill_once(share, doing):
+        if share > 0.1 and victims:
+            os.kill(victims.pop(), signal.SIGKILL)
+
+    scenario, executor = scenario_with(), client.get_executor(pure=False)
+    found = predict(scenario, replications=250_000, executor=executor, progress=kill_once)
+    assert victims == []
+    assert found.to_dict() == predict(scenario, replications=250_000, executor=INLINE).to_dict()

@@ -1,0 +1,112 @@
+import itertools
+
+import numpy as np
+import openpyxl
+import pandas as pd
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from queuekit import InputError, fit
+from queuekit.planning.shifts import ShiftRules, ShiftType, after_shrinkage, cheapest_cover, with_shrinkage
+from queuekit.planning.week import week_like
+from queuekit.scenario import edits, timeline
+
+from centres import simulated_log, without
+from support import scenario_with
+
+
+def needing(servers, interval=60, opens_at="08:00"):
+    return scenario_with(
+        horizon=interval * len(servers),
+        opens_at=opens_at,
+        arrivals={"pattern": "constant", "rate": 0.5},
+        staffing={"interval": interval, "servers": servers},
+    )
+
+
+def at_work(cover, minute):
+    """Counted from the shifts themselves."""
+    return sum(
+        count
+        for shift, count in cover.people.items()
+        if 0 <= (minute - shift.start) % 1440 < shift.kind.minutes
+        and not (shift.break_start and 0 <= (minute - shift.break_start) % 1440 < shift.kind.break_minutes)
+    )
+
+
+def test_shrinkage_divides_without_rounding_errors():
+    assert with_shrinkage(21, 0.3) == 30
+    for agents, percent in itertools.product(range(60), range(91)):
+        people = with_shrinkage(agents, percent / 100)
+        assert people == -(-100 * agents // (100 - percent))
+        assert after_shrinkage(people, percent / 100) >= agents
+
+
+@settings(max_examples=15)
+@given(st.lists(st.integers(0, 2), min_size=4, max_size=4))
+def test_the_cover_is_the_cheapest_there_is(needed):
+    kinds = (ShiftType(minutes=120, hourly_cost=25), ShiftType(minutes=180, hourly_cost=18))
+    cover = cheapest_cover(needing(needed), ShiftRules(shifts=kinds, start_every=60))
+    hours = np.array([[1, 1, 0, 0], [0, 1, 1, 0], [0, 0, 1, 1], [1, 1, 1, 0], [0, 1, 1, 1]])
+    rosters = np.array(list(itertools.product(range(3), repeat=5)))
+    assert cover.cost == (rosters @ [50, 50, 50, 54, 54])[(rosters @ hours >= needed).all(axis=1)].min()
+
+
+def test_breaks_and_shrinkage_are_covered():
+    needed = [3, 7, 14, 21, 21, 18, 18, 15, 9, 4]
+    cover = cheapest_cover(needing(needed), ShiftRules(shrinkage=0.3))
+    assert cover.gaps == []
+    assert any(shift.break_start for shift in cover.people)
+    assert all(0.7 * at_work(cover, minute) >= needed[minute // 60] - 1e-9 for minute in range(0, 600, 5))
+
+
+def test_round_the_clock_a_night_shift_covers_the_morning():
+    rules = ShiftRules(shifts=[ShiftType(minutes=480)], starts=["06:00", "14:00", "22:00"])
+    cover = cheapest_cover(needing([2] * 6 + [5] * 16 + [2] * 2, opens_at="00:00"), rules)
+    assert {shift.start // 60: count for shift, count in cover.people.items()} == {6: 5, 14: 5, 22: 2}
+
+
+def test_where_no_cover_exists_the_gaps_are_named():
+    late = ShiftRules(shifts=[ShiftType(minutes=240)], starts=["09:00"])
+    assert cheapest_cover(needing([1, 2, 2, 2, 2, 3]), late).gaps == [(0, 60, 1), (300, 360, 3)]
+    few = cheapest_cover(needing([2, 6, 2, 2]), ShiftRules(shifts=[ShiftType(minutes=240)], head_count=4))
+    assert (sum(few.people.values()), few.gaps) == (4, [(60, 120, 2)])
+
+
+def test_rules_that_make_no_sense_are_refused():
+    with pytest.raises(InputError, match="break_minutes is 90"):
+        ShiftType(minutes=120, break_minutes=90)
+    with pytest.raises(InputError, match="whole minutes"):
+        cheapest_cover(needing([1] * 4, interval=2.5), ShiftRules())
+
+
+def test_the_command_plans_several_days_and_writes_them(cli, tmp_path):
+    days = [tmp_path / "mon.json", tmp_path / "tue.json"]
+    for path in days:
+        needing([1] * 4).replace(name=f"={path.stem}").save(path)
+    options = ("--shift", "4h,0,10", "--shrinkage", 0.2, "-o", tmp_path / "roster.xlsx", "--json")
+    found = cli("roster", *days, *options).json
+    people = with_shrinkage(max(found["days"][0]["servers"]), 0.2)
+    assert [(shift["start"], shift["end"], shift["people"]) for shift in found["shifts"]] == [
+        ("08:00", "12:00", people)
+    ] * 2
+    assert (found["paid_hours"], found["cost"]) == (8 * people, 80 * people)
+    assert found["full_time_equivalents"] == pytest.approx(people / 2)
+    assert found["days"][0]["service_level"] >= 0.8
+    sheet = openpyxl.load_workbook(tmp_path / "roster.xlsx")["Roster"]
+    assert (sheet["A5"].value, sheet["A5"].data_type, sheet["F5"].value) == ("=mon", "s", people)
+    assert cli("roster", days[0], "--shift", "4h", "-o", tmp_path / "roster.csv").code == 0
+    assert pd.read_csv(tmp_path / "roster.csv")["Day"].tolist() == ["'=mon"]
+
+
+def test_a_week_takes_over_the_changes_made_to_one_day():
+    fitted = fit(without(simulated_log(days=5), "wait"))
+    paths = np.outer([0.5, 1.5], fitted.scenario.arrivals.rates).tolist()
+    edited = fitted.scenario.replace(arrivals={"pattern": "paths", "interval": 30, "paths": paths})
+    edited = edits.what_if(edited, 1.2, 1.1, 0, 1)
+    monday, tuesday, *_ = week_like(fitted, edited)
+    assert (monday, tuesday.service) == (edited, edited.service)
+    usual = np.array(fitted.week()["Tuesday"].arrivals.rates)
+    assert tuesday.arrivals.paths == pytest.approx(np.outer([0.6, 1.8], usual))
+    assert len(timeline.staffing_edges(tuesday)) == 21
