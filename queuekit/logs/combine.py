@@ -1,7 +1,7 @@
 """Several tables as one log: overlaps found, filters applied, intervals added up."""
 
 import math
-from itertools import combinations
+from itertools import combinations, pairwise
 
 import numpy as np
 import pandas as pd
@@ -58,11 +58,13 @@ def find_repeats(part: Part) -> None:
         codes = column.take(places).dictionary_encode().indices.to_numpy()
         group = pd.factorize(group * len(places) + codes)[0]
     repeats = places[pd.Series(group).duplicated().to_numpy()]
-    if part.interval and not table.reshaped:
+    # Rows that share a start, with nothing to tell them apart, are of queues that the file does not name.
+    unnamed = len(places) > 2 * len(repeats) and all(p.kind != "text" for p in part.work.profiles)
+    if part.interval and not table.reshaped and not unnamed:
         part.work.skip(repeats, "an exact repeat of an earlier row")
     elif len(repeats) > len(rows) / 100 and len(table.columns) > 2 and not part.interval:
         part.work.notes.append(
-            f"{counted(len(repeats))} repeat an earlier row in every column, first row "
+            f"Every cell repeats an earlier row in {counted(len(repeats))}, first in row "
             f"{table.row_numbers[repeats[0]]:,}. They were kept: if they are copies, remove them from the file."
         )
 
@@ -82,16 +84,27 @@ def remove_overlaps(parts: list[Part]) -> list[str]:
         telling += [] if "handle" in old and not earlier.interval else ["queue", "call_type", "agent"]
         shared = [name for name in telling if name in old and name in new]
         copies = _keys(new, shared).isin(_keys(old, shared))
-        both = f"{quoted(earlier.work.name)} and {quoted(later.work.name)} overlap from {begin:%d %b %Y %H:%M} to {end:%d %b %Y %H:%M}"
+        both = f"{quoted(earlier.work.name)} and {quoted(later.work.name)} overlap"
+        both += f" from {begin:%d %b %Y %H:%M} to {end:%d %b %Y %H:%M}"
         if copies.sum() > min(len(old), len(new)) / 2:
-            if earlier.interval:  # An export may have caught its last interval half done.
-                shared = [name for name in shared if name in ("start", "queue", "call_type")]
-                copies = _keys(new, shared).isin(_keys(old, shared))
+            outdated, copies = _fuller(old, new, shared) if earlier.interval else (old.index[:0], copies)
+            earlier.work.skip(outdated.to_numpy(), "counted more fully in a later file")
             later.work.skip(new.index[copies].to_numpy(), "already in an earlier file")
-            notes.append(f"{both}: {counted(int(copies.sum()))} in both were counted once.")
+            notes.append(f"{both}: {counted(int(copies.sum()) + len(outdated))} in both were counted once.")
         else:
             notes.append(f"{both}. Their rows differ, so they were added together, as for two queues.")
     return notes
+
+
+def _fuller(old: pd.DataFrame, new: pd.DataFrame, shared: list[str]) -> tuple[pd.Index, np.ndarray]:
+    """The old intervals to drop, and a mask of the new ones. An export may catch its last interval half done."""
+    names = [name for name in shared if name in ("start", "queue", "call_type")]
+    twin = _keys(old, names).get_indexer(_keys(new, names))
+    if "arrivals" not in shared:
+        return old.index[:0], twin >= 0
+    counts = new["arrivals"].to_numpy()
+    fuller = (twin >= 0) & (counts > old["arrivals"].to_numpy()[twin])
+    return old.index[twin[fuller]], ((twin >= 0) | (counts == 0)) & ~fuller
 
 
 def _keys(rows: pd.DataFrame, columns: list[str]) -> pd.Index:
@@ -111,6 +124,18 @@ def stack(parts: list[Part]) -> tuple[pd.DataFrame, list[str]]:
     notes = [f"Only some of the files give {listed(partial)}."] if partial else []
     notes += ["Who gave up is therefore left out."] * ("abandoned" in dropped)
     return rows.drop(columns=dropped).sort_values(rows.columns[0], kind="stable", ignore_index=True), notes
+
+
+def stray_dates(times: pd.Series) -> list[str]:
+    """A note on a few rows that lie months from all the others, as a mistyped year does. `times` is sorted."""
+    edges = [0, *np.flatnonzero(times.diff() > pd.Timedelta(days=180)), len(times)]
+    strays = [(start, end) for start, end in pairwise(edges) if end - start <= len(times) / 50]
+    if not strays:
+        return []
+    return [
+        f"The date is far from all the others in {counted(sum(end - start for start, end in strays))}, such as "
+        f"{times.iloc[strays[0][0]]:%d %b %Y}. If it is mistyped, filter by dates (--first-day, --last-day)."
+    ]
 
 
 def by_interval(rows: pd.DataFrame, intervals: list[float]) -> tuple[pd.DataFrame, float, list[str]]:

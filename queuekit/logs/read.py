@@ -56,6 +56,7 @@ def _read(source: Sources, mapping: LogMapping, roster: bool) -> Log:
         reasons = "; ".join(f"{counted(count)}: {reason}" for reason, count in skipped.most_common())
         raise InputError(f"No rows of {name or 'the file'} are left. Skipped: {reasons}.")
     rows, more = combine.stack(parts)
+    more += combine.stray_dates(rows.iloc[:, 0])
     outcomes = {label: meaning for part in parts for label, meaning in part.work.outcomes.items()}
     account = Account(
         files,
@@ -88,9 +89,9 @@ def _all_parts(uploads: list[Upload], mapping: LogMapping, allowance: Allowance,
                 raise
             unsure[at] = question
     orders = {part.work.mapping.date_order for parts, _ in found.values() for part in parts} - {None}
-    for at, question in unsure.items():
+    for at, unanswered in unsure.items():
         if len(orders) != 1:
-            raise question
+            raise unanswered
         found[at] = parts_of(uploads[at], mapping.updated(date_order=next(iter(orders))), allowance, roster)
     return {part: found[at][1] for at in sorted(found) for part in found[at][0]}
 
@@ -125,8 +126,7 @@ def _notes(parts: list[Part]) -> list[str]:
 def _settled(parts: list[Part], mapping: LogMapping) -> LogMapping:
     """The mapping to save: every decision, but no dates, which would not suit next month's file."""
     for work in (part.work for part in parts):
-        role_of = {at: role for role, at in work.roles.items()}
-        columns = {name: role_of.get(at, "ignore") for at, name in enumerate(work.table.names)}
+        columns = {name: work.role_of(at) for at, name in enumerate(work.table.names)}
         mapping = mapping.updated(columns=columns, units=work.mapping.units, totals=work.mapping.totals)
     orders = {part.work.mapping.date_order for part in parts} - {None}
     return mapping.replace(

@@ -23,7 +23,9 @@ def fold(text: str) -> str:
 @lru_cache(maxsize=20_000)
 def words_of(text: str) -> tuple[str, ...]:
     """The words of "avgTalk_time (s)", folded. "ae", "oe" and "ue" lose their e, as the umlauts lose their dots."""
-    folded = re.sub(r"(?<=[aou])e(?=[a-z])", "", fold(_CAMEL_HUMP.sub(" ", text[:_LONGEST_TEXT])))
+    folded = re.sub(
+        r"(?<=[aou])(?<!qu)(?<!queu)e(?=[a-z])", "", fold(_CAMEL_HUMP.sub(" ", text[:_LONGEST_TEXT]))
+    )
     return tuple(re.findall(r"[^\W\d_]+|\d+|[%#]", folded))
 
 
@@ -73,6 +75,7 @@ ZONES: dict[str, float] = _DATA["calendar"]["zones"]
 BLANKS = _entries(_DATA["cells"]["blank"])
 UNITS = {word: unit for unit, listed in _DATA["units"].items() for word in _phrases(listed)}
 _IDEAS = _index(_DATA["ideas"])
+_ALONE = _index(_DATA["alone"])
 _CELLS = {kind: _phrases(listed) for kind, listed in _DATA["cells"].items()}
 _OUTCOMES = {kind: _phrases(listed) for kind, listed in _DATA["outcomes"].items()}
 
@@ -94,6 +97,8 @@ def read_name(text: str) -> Name:
     words = [
         part for word in words_of(text.replace(pattern[0], "") if pattern else text) for part in _split(word)
     ]
+    if alone := _ALONE.get(" ".join(words)):
+        return Name(alone, None, frozenset(words), 0)
     ideas: set[str] = set()
     unit, unknown, at = None, 0, 0
     while at < len(words):

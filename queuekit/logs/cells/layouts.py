@@ -111,7 +111,12 @@ def _named_month(numbers: list[Span]) -> dict[str, dict[str, Span]] | None:
     day, *year = sorted(numbers, key=lambda span: span[1] - span[0] > 2)
     if day[1] - day[0] > 2 or any(end - start not in (2, 4) for start, end in year):
         return None
-    return dict.fromkeys(ORDERS, dict(zip("dy", (day, *year), strict=False)))
+    return _in_any_order(dict(zip("dy", (day, *year), strict=False)))
+
+
+def _in_any_order(spans: dict[str, Span]) -> dict[str, dict[str, Span]]:
+    """One shared reading, which is then parsed only once."""
+    return dict.fromkeys(ORDERS, spans)
 
 
 def _numeric(numbers: list[Span], rest: str, alone: bool) -> dict[str, dict[str, Span]] | None:
@@ -124,7 +129,7 @@ def _numeric(numbers: list[Span], rest: str, alone: bool) -> dict[str, dict[str,
     if len(sizes) != 3 or sizes[1] > 2 or ":" in rest.strip(" :"):
         return None
     if sizes[0] == 4 and sizes[2] <= 2:
-        return dict.fromkeys(ORDERS, dict(zip("ymd", numbers, strict=True)))
+        return _in_any_order(dict(zip("ymd", numbers, strict=True)))
     if sizes[0] > 2 or sizes[2] not in (2, 4):
         return None
     return {

@@ -24,10 +24,13 @@ _WESTERN_LETTERS = frozenset("äöüßéèêàçñóíáúÄÖÜÉ")
 _EASTERN = ["cp1250", "cp1251", "cp1253", "cp1255", "cp1256", "cp932", "gb18030", "cp949", "big5"]
 _SAMPLE = 1 << 16
 
-codecs.register_error(
-    "queuekit-cp1252",
-    lambda error: (error.object[error.start : error.end].decode("cp1252", "replace"), error.end),  # type: ignore[attr-defined]
-)
+
+def _stray_bytes(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeDecodeError)
+    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
+
+
+codecs.register_error("queuekit-cp1252", _stray_bytes)
 
 
 def as_utf8(content: bytes, encoding: str | None) -> tuple[bytes, list[str]]:

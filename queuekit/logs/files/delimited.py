@@ -75,7 +75,10 @@ def _separated(text: bytes) -> tuple[bytes, str, str]:
         ):  # Excel quotes each line of a CSV that it did not split
             return re.sub(rb'(?m)^"|"(?=\r?$)|"(")', rb"\1", text), separator, _SEPARATORS[separator]
         gap = rb" {2,}" if sum("  " in cell.strip() for cell in lone) > len(lone) / 2 else rb" +"
-        return re.sub(gap, b"\t", re.sub(rb"(?m)^ +", b"", text)), "\t", "spaces"
+        text = re.sub(gap, b"\t", re.sub(rb"(?m)^ +", b"", text))
+        if len(lone[0].split()) < len(lone[-1].split()):  # One name stands over a date and its time.
+            text = re.sub(rb"(\d[-./]\d{1,4})\t(?=\d\d?:\d\d)", rb"\1 ", text)
+        return text, "\t", "spaces"
     if separator.encode() + b' "' in head:
         text = re.sub(re.escape(separator.encode()) + b' +"', separator.encode() + b'"', text)
     return text, separator, _SEPARATORS[separator]

@@ -76,7 +76,6 @@ def _unfold(table: Table, head: list[list[str]], at: int, axis: str, places: lis
     counts = pa.concat_arrays([body.columns[place] for place in places]).take(cell)
     headings, heading_row, faults = _headings(body, [head[at][place] for place in places], places)
     sides = list(range(places[0]))
-    other = "Time" if axis == "Date" else "Date"
     names = [f"Column {side + 1}" if head[at][side] in ("", axis) else head[at][side] for side in sides]
     below = [[kind_of(row[side]) for row in head[at + 1 :]] for side in sides]
     merits = [
@@ -84,7 +83,9 @@ def _unfold(table: Table, head: list[list[str]], at: int, axis: str, places: lis
         for k in below
     ]
     key = int(np.argmax(merits))
-    names[key] = other
+    if axis == "Time" and "clock" in below[key] and kind_of(head[at][places[0]]) == "number":
+        axis = "Day"  # Beside times of day, 1, 2, 3 are the days of a month.
+    names[key] = "Date" if axis == "Time" else "Time"
     for side in sides:
         if side != key and (mask := _other_measures(body, side)) is not None:
             faults["a measure other than arrivals"] = mask
@@ -105,6 +106,10 @@ def _unfold(table: Table, head: list[list[str]], at: int, axis: str, places: lis
         grid = replace(
             grid, notes=[*grid.notes, f"These columns of the grid were not read: {listed(unused)}."]
         )
+    ideas = read_name(" ".join(grid.titles)).ideas
+    if ideas & {"handle", "talk", "wait", "abandon", "agents", "share"} and not ideas & {"offered", "arrive"}:
+        note = f"The grid's cells were read as arrivals, though its title is {listed(grid.titles)}."
+        grid = replace(grid, notes=[*grid.notes, note])
     return grid.take(np.flatnonzero(~heading_row[rows]))
 
 

@@ -30,7 +30,7 @@ def dated_moments(work: Workings, cells: Cells, header: str) -> tuple[Moments, F
         )
         year = None if weekdays_only else title_year(work)
         if not year:
-            raise _date_question(f"{header} gives {'weekdays but no dates' if weekdays_only else 'no year'}.")
+            raise date_question(f"{header} gives {'weekdays but no dates' if weekdays_only else 'no year'}.")
         moments = read_moments(cells, date(year, 1, 1))
     return moments, _days(work, moments, cells, header)
 
@@ -58,14 +58,15 @@ def only_day(work: Workings) -> float:
                 f"The rows have no dates, so {_written(day)} was taken from the title or the name."
             )
             return day
-    raise _date_question("The rows have times of day but no dates.")
+    raise date_question("The rows have times of day but no dates.")
 
 
 def _titles(work: Workings) -> list[str]:
     return [line for line in work.table.titles if not has_word(line, "printed")]
 
 
-def _date_question(problem: str) -> Question:
+def date_question(problem: str) -> Question:
+    """Ask for the date that the file leaves out."""
     return Question(f"{problem} On which date does the file start?", "--log-date YYYY-MM-DD", needs="day")
 
 

@@ -54,9 +54,9 @@ def _written(work: Workings, role: Role) -> Written:
         return Written(np.fmax(stated, zeros), pairs, _PAIR_UNITS, blank)
     stated = np.fmax(np.fmax(stated, pairs), zeros)
     # Excel takes a typed 3:20 for hours and minutes, and shows 3:20:00.
-    if (stated > 0).any() and not np.nansum(stated % 60) and mentions(work.profiles, "telephone"):
-        if np.median(stated[stated > 0]) >= (3600 if role in SERVICE else 600):
-            return Written(zeros, stated / 60, _PAIR_UNITS, blank)
+    retyped = (stated > 0).any() and not np.nansum(stated % 60) and mentions(work.profiles, "telephone")
+    if retyped and np.median(stated[stated > 0]) >= (3600 if role in SERVICE else 600):
+        return Written(zeros, stated / 60, _PAIR_UNITS, blank)
     return Written(stated, np.full(len(cells), np.nan), {}, blank)
 
 
@@ -120,8 +120,8 @@ def _inferred_unit(
     clinic, telephone = mentions(work.profiles, "clinic"), mentions(work.profiles, "telephone")
     sibling = next((other for other, unit in units.items() if unit in column.units), None)
     if sibling and role not in SERVICE:
-        ratio = np.nanmean(column.seconds(units[sibling])[given]) / np.nanmean(seconds[sibling][work.kept])
-        if ratio < (30 if clinic else 8):
+        size = np.nanmean(column.seconds(units[sibling])[given]) / np.nanmean(seconds[sibling][work.kept])
+        if size < (30 if clinic else 8):
             return units[sibling], "" if units[sibling] in ("m:ss", "days") else "the other durations are"
     if column.units is _PAIR_UNITS:
         retyped = work.profile(role).texts[0].count(":") > 1
@@ -131,9 +131,11 @@ def _inferred_unit(
         return "days", ""
     elif typical >= (20_000 if role in SERVICE else 3_000):
         return "milliseconds", f"a typical value is {typical:,.0f}"
-    elif (not clinic and role in SERVICE and (30 if telephone else 100) <= typical <= 3_000) or (not clinic and telephone and role not in SERVICE and np.quantile(values, 0.9) >= 20):
+    elif not clinic and _usual_in_seconds(work, role, values, telephone):
         return "seconds", f"a typical value is {typical:,.0f}"
-    likely = [unit for unit in column.units if unit != "days"]
+    likely = [
+        unit for unit in ("seconds", "minutes", "hours", "milliseconds", *_PAIR_UNITS) if unit in column.units
+    ]
     raise Question(
         f"{work.header(role)} gives no unit, and nothing in the file shows it. What unit is it in?",
         " or ".join(f"--duration-unit {unit}" for unit in likely),
@@ -144,6 +146,18 @@ def _inferred_unit(
             for unit in likely
         },
     )
+
+
+def _usual_in_seconds(work: Workings, role: Role, values: Floats, telephone: bool) -> bool:
+    """Whether these would be ordinary as seconds, and hard to believe as minutes."""
+    if role not in SERVICE:
+        return telephone and bool(np.quantile(values, 0.9) >= 20)
+    if telephone:
+        return bool(30 <= np.median(values) <= 3_000)
+    # Whoever notes arrivals to the minute may well count a long stay in minutes.
+    clock = work.profile("arrival").moments.clock if work.has("arrival") else np.zeros(0)
+    to_the_minute = (clock > 0).any() and not (clock % 60 > 0).any() and not work.has("arrivals")
+    return not to_the_minute and bool(100 <= np.median(values) <= 3_000)
 
 
 def _whole_seconds_as_days(values: Floats) -> bool:

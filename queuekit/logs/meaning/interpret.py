@@ -8,6 +8,7 @@ import pandas as pd
 from queuekit.core.errors import InputError
 from queuekit.logs.account import Question, quoted
 from queuekit.logs.mapping import Role
+from queuekit.logs.meaning import doubts
 from queuekit.logs.meaning.customers import read_customers
 from queuekit.logs.meaning.intervals import COUNTS, common_step, read_intervals
 from queuekit.logs.meaning.times import Times, ask_for_column, starting_times
@@ -40,16 +41,23 @@ class Part:
 def interpret(work: Workings, roster: bool = False) -> Part:
     """Read the table by the roles of its columns."""
     if not len(work.table):
+        if not any(profile.name.ideas for profile in work.profiles):
+            raise NotALog("There are no dates, times or numbers in this, so it is not a log.")
         raise NotALog("There is a header but no rows of data under it.")
     first = _first_time(work)
     start = starting_times(work, first)
+    doubts.ask_which_duration(work)
     if roster:
         _claim_lone_count(work, "agents")
         if not work.has("agents"):
             raise ask_for_column(work, "agents", "No column counts the agents on duty.", "count")
     if roster or _holds_intervals(work, start):
         _drop(work, _OF_CUSTOMERS)
-        return Part(work, *read_intervals(work, first, start, roster))
+        if not roster:
+            doubts.ask_which_count(work)
+        rows, interval = read_intervals(work, first, start, roster)
+        doubts.note_unused_times(work, rows)
+        return Part(work, rows, interval)
     if first == "date":
         raise ask_for_column(
             work, "arrival", "The rows have dates, but no column gives the time of day.", "moment"
@@ -60,7 +68,10 @@ def interpret(work: Workings, roster: bool = False) -> Part:
     for role in ("answered", "abandoned"):
         if work.has(role) and (work.profile(role).numbers > 1).any():  # a tally, not a yes or no
             del work.roles[role]
-    return Part(work, read_customers(work, first, start), None)
+    rows = read_customers(work, first, start)
+    doubts.note_unused_times(work, rows)
+    doubts.note_shared_ids(work, rows)
+    return Part(work, rows, None)
 
 
 def _first_time(work: Workings) -> Role:
@@ -116,14 +127,23 @@ def _holds_intervals(work: Workings, start: Times) -> bool:
         work.has("arrivals") and (counts[0] == 0).any()
     )
     if step and (step >= 300 or regular) and (several or (work.has("arrivals") and not one_each)):
+        if one_each and not regular and all(profile.kind != "text" for profile in work.profiles):
+            raise _shape_question(
+                work
+            )  # Times rounded by hand, beside the size of each party, look the same.
         return True
     if regular and not one_each and len(times) >= 8 and any(p.kind == "number" for p in work.profiles):
         averaged = any("mean" in profile.name.ideas for profile in work.profiles)
         return averaged or work.has("agents") or not work.has("wait", "talk", "handle", "duration", "end")
     if work.has("arrivals") and np.median(counts[0]) > 5 and not one_each:
-        raise Question(
-            f"{work.header('arrivals')} looks like a count, but the times are not evenly spaced. What is each row?",
-            "--shape customers or --shape intervals",
-            {"One customer": {"shape": "customers"}, "An interval": {"shape": "intervals"}},
-        )
+        raise _shape_question(work)
     return False
+
+
+def _shape_question(work: Workings) -> Question:
+    count = work.header(next(role for role in COUNTS if work.has(role)))
+    return Question(
+        f"{count} looks like a count, but the times are not evenly spaced. What is each row?",
+        "--shape customers or --shape intervals",
+        {"One customer": {"shape": "customers"}, "An interval": {"shape": "intervals"}},
+    )

@@ -8,15 +8,15 @@ import pandas as pd
 from queuekit.core.arrays import Floats
 from queuekit.core.units import DAY_SECONDS, spoken
 from queuekit.logs.account import Question, counted
-from queuekit.logs.cells.digits import filled
-from queuekit.logs.files.table import as_labels
+from queuekit.logs.cells.digits import Cells, filled
+from queuekit.logs.files.table import as_labels, as_values
 from queuekit.logs.mapping import Role
 from queuekit.logs.meaning.customers import label_column
-from queuekit.logs.meaning.durations import Written, in_seconds, read_written
+from queuekit.logs.meaning.durations import SERVICE, Written, in_seconds, read_written
 from queuekit.logs.meaning.outcomes import skip_other_directions
 from queuekit.logs.meaning.times import Times, as_datetimes, ask_for_column, seconds_after, skip_untimed
 from queuekit.logs.meaning.workings import Workings
-from queuekit.logs.vocabulary import is_word, words_of
+from queuekit.logs.vocabulary import has_word, is_word, read_name, words_of
 
 COUNTS: tuple[Role, ...] = ("arrivals", "answered", "abandoned")
 _LENGTHS = [length for length in range(DAY_SECONDS, 59, -60) if DAY_SECONDS % length == 0]
@@ -57,13 +57,24 @@ def read_intervals(work: Workings, first: Role, start: Times, roster: bool) -> t
 
 def _skip_subtotals(work: Workings) -> None:
     """Rows for "All queues" or "Total" beside the rows that they add up."""
-    for profile, cells in zip(work.profiles, work.table.columns, strict=True):
-        if profile.kind in ("text", "blank") and len(set(profile.texts)) < 200:
-            codes, labels = as_labels(cells)
-            ends = (words_of(text)[:1] + words_of(text)[-1:] for text in labels)
-            totals = np.array([any(is_word(word, "total") for word in words) for words in ends], bool)
-            if (work.kept & ~totals[codes]).any():
-                work.skip(totals[codes], "a total")
+    columns = [
+        as_labels(cells)
+        for profile, cells in zip(work.profiles, work.table.columns, strict=True)
+        if profile.kind in ("text", "blank") and len(set(profile.texts)) < 200
+    ]
+    plain = [text for _, labels in columns for text in labels if not has_word(text, "total")]
+    familiar = {word for text in (*plain, *work.table.names) for word in words_of(text)}
+
+    def is_total(text: str) -> bool:  # "Sales total" is one, and "All Saints" is not.
+        words = words_of(text)
+        rest = [word for word in words if word not in familiar and not is_word(word, "total")]
+        marked = any(is_word(word, "total") for word in words[:1] + words[-1:])
+        return marked and not any(read_name(word).unknown_words for word in rest if not word.isdigit())
+
+    for codes, labels in columns:
+        totals = np.array([is_total(text) for text in labels], bool)[codes]
+        if (work.kept & ~totals).any():
+            work.skip(totals, "a total")
 
 
 def _interval(work: Workings, first: Role, start: Times) -> float:
@@ -87,9 +98,9 @@ def _interval(work: Workings, first: Role, start: Times) -> float:
     return float(step)
 
 
-def _count(work: Workings, role: Role, needed: bool = True) -> Floats:
+def _count(work: Workings, role: Role, needed: bool = True, cells: Cells | None = None) -> Floats:
     """Blank means none, unless the column also writes its zeros."""
-    cells = work.cells(role)
+    cells = work.cells(role) if cells is None else cells
     counts, blank = work.numbers(role, cells, whole=role != "agents"), ~filled(cells)
     counts[~((counts >= 0) & (counts < 1e9))] = np.nan
     work.read_as[role] = "a count"
@@ -113,6 +124,9 @@ def _measures(work: Workings) -> dict[str, Floats]:
     counts = {
         r: _count(work, r, needed=r == "arrivals" or not work.has("arrivals")) for r in COUNTS if work.has(r)
     }
+    for at, cells in enumerate(work.table.columns):
+        if work.role_of(at) == "arrivals" and at != work.roles["arrivals"]:
+            counts["arrivals"] = counts["arrivals"] + _count(work, "arrivals", cells=as_values(cells))
     if "arrivals" not in counts:
         counts["arrivals"] = counts["answered"] + counts.get("abandoned", 0)
         parts = " plus ".join(work.header(role) for role in COUNTS[1:] if work.has(role))
@@ -153,7 +167,7 @@ def _per_customer(work: Workings, role: Role, column: Written, answered: Floats)
     if summed is None and profile.name.ideas & {"mean", "total"}:
         summed = "mean" not in profile.name.ideas
     if summed is None:
-        service = next((r for r in ("handle", "talk") if work.has(r) and r != role), None)
+        service = next((r for r in SERVICE[:2] if work.has(r) and r != role), None)
         unnamed = service and not work.profile(service).name.ideas & {"mean", "total"}
         summed = work.told(work.mapping.totals, service) if service and unnamed else None
     if summed is None:

@@ -53,7 +53,7 @@ class Profile:
     def kind(self) -> Kind:
         """The commonest kind of cell, with dates written as numbers left as numbers."""
         kinds = Counter(map(kind_of, self.texts))
-        values = sum(kinds[kind] for kind in VALUES)
+        values = sum(count for kind, count in kinds.items() if kind in VALUES)
         if not self.texts:
             return "blank"
         if values < len(self.texts) / 2:
@@ -116,6 +116,10 @@ class Profile:
             return {"moment" if self._has_times else "date": 1, "duration": UNLIKELY, "label": 0.9}
         clock, spelling = clock_from_numbers(self.numbers)
         is_clock = np.isfinite(clock).mean() >= 0.9 and np.nanmedian(clock) >= 3 * 3600
+        packed = is_clock and spelling.startswith("hhmm") and np.isfinite(clock).all()
+        if packed and len(np.unique(clock % 3600)) >= 20:
+            # So many numbers would not all end below 60 by chance.
+            return {"moment": 1, "duration": UNLIKELY, "count": UNLIKELY, "label": 0.8}
         percent = any("%" in text for text in self.texts)
         return {
             "duration": (0.7 if is_clock and spelling == "Excel times" else 1) * (not percent),

@@ -4,6 +4,7 @@ from typing import cast
 
 import numpy as np
 
+from queuekit.core.arrays import Floats
 from queuekit.core.errors import InputError
 from queuekit.core.units import DAY_SECONDS
 from queuekit.logs.account import listed
@@ -25,19 +26,22 @@ _PART_RANGES = {
 
 
 def assign_roles(profiles: list[Profile], mapping: LogMapping) -> tuple[dict[Role, int], list[str]]:
-    """Each role's column, and notes on those chosen by their values alone. The user's choices come first."""
+    """Each role's column, and notes on those chosen by their values alone. The user's choices come first.
+
+    Only the arrivals may be counted in several columns, one for each queue; the first of them is given here.
+    """
     chosen = {fold(name): role for name, role in mapping.columns.items()}
     roles: dict[str, int] = {}
     for at, profile in enumerate(profiles):
-        if (role := chosen.get(fold(profile.header), "ignore")) in roles:
+        if (role := chosen.get(fold(profile.header), "ignore")) in roles and role != "arrivals":
             both = listed([profiles[roles[role]].header, profile.header])
             raise InputError(
                 f"Two columns have the role {role}: {both}. Give one of them another role, or ignore."
             )
         if role != "ignore":
-            roles[role] = at
+            roles.setdefault(role, at)
     free = [at for at, profile in enumerate(profiles) if fold(profile.header) not in chosen]
-    claims = {at: max((_score(rule, profiles[at]), rule.role) for rule in RULES) for at in free}
+    claims = _claims(profiles, free, roles.get("arrival"))
     for at in sorted(free, key=lambda at: -claims[at][0]):
         if claims[at][0] > 0:
             roles.setdefault(claims[at][1], at)
@@ -49,8 +53,38 @@ def assign_roles(profiles: list[Profile], mapping: LogMapping) -> tuple[dict[Rol
     return cast(dict[Role, int], roles), notes
 
 
-def _score(rule: Rule, profile: Profile) -> float:
-    name, fits = profile.name, profile.fits
+def rivals(role: Role, holder: Profile, others: list[Profile]) -> list[Profile]:
+    """The columns whose names suit a role about as well as its holder's, and whose values differ."""
+    rule = next(rule for rule in RULES if rule.role == role)
+    least = max(_score(rule, holder, holder.fits) - 0.65, 0.1)
+    return [p for p in others if _score(rule, p, p.fits) >= least and not p.sample.equals(holder.sample)]
+
+
+def _claims(profiles: list[Profile], free: list[int], arrival: int | None) -> dict[int, tuple[float, str]]:
+    """Each column's best role. One that keeps pace with the arrival is a time of day, whatever it is called."""
+
+    def best(at: int, fits: dict[str, float]) -> tuple[float, str]:
+        return max((_score(rule, profiles[at], fits), rule.role) for rule in RULES)
+
+    claims = {at: best(at, profiles[at].fits) for at in free}
+    if arrival is None:
+        candidates = [at for at, (score, role) in claims.items() if score and role in _ARRIVAL_CANDIDATES]
+        arrival = max(candidates, key=lambda at: claims[at], default=None)
+    for at in free:
+        if arrival not in (None, at) and _keeps_pace(profiles[at], profiles[arrival or 0]):
+            claims[at] = best(at, {"moment": 1})
+    return claims
+
+
+def _keeps_pace(profile: Profile, arrival: Profile) -> bool:
+    if profile.kind != "clock" or len(gaps := _gaps(arrival, profile)) < 2:
+        return False
+    clock = profile.moments.clock
+    return bool(abs(np.median(gaps)) < DAY_SECONDS / 6 and gaps.std() < clock[clock > 0].std() / 2)
+
+
+def _score(rule: Rule, profile: Profile, fits: dict[str, float]) -> float:
+    name = profile.name
     ideas = set(name.ideas)
     if name.unit and (len(name.words) > 1 or not ideas & {"minute", "second", "hour"}):
         ideas = ideas - {"minute", "second", "hour"} | {"unit"}
@@ -86,11 +120,15 @@ def _score(rule: Rule, profile: Profile) -> float:
     return max(best + bonus - 0.3 * name.unknown_words, 0.5) * weight if best else 0
 
 
-def _lead(first: Profile, second: Profile) -> float:
-    """Typical seconds from the first column's time of day to the second's."""
+def _gaps(first: Profile, second: Profile) -> Floats:
+    """Seconds from the first column's time of day to the second's, in the rows that have both."""
     gaps = (second.moments.clock - first.moments.clock + DAY_SECONDS / 2) % DAY_SECONDS - DAY_SECONDS / 2
-    gaps = gaps[np.isfinite(gaps) & (gaps != 0) & (first.moments.clock > 0) & (second.moments.clock > 0)]
-    return float(np.median(gaps)) if len(gaps) else 0.0
+    return gaps[(first.moments.clock > 0) & (second.moments.clock > 0)]
+
+
+def _lead(first: Profile, second: Profile) -> float:
+    gaps = _gaps(first, second)
+    return float(np.median(gaps[gaps != 0])) if gaps.any() else 0.0
 
 
 def _settle_arrival(roles: dict[str, int], profiles: list[Profile]) -> None:

@@ -8,16 +8,17 @@ import pyarrow.compute as pc
 
 from queuekit.core.arrays import Floats
 from queuekit.core.errors import InputError
-from queuekit.core.units import DAY_SECONDS
+from queuekit.core.units import DAY_SECONDS, spoken
 from queuekit.logs.account import Question, listed, quoted
 from queuekit.logs.cells.digits import Cells, filled
-from queuekit.logs.cells.moments import Moments, clock_from_numbers
+from queuekit.logs.cells.moments import Moments, clock_from_numbers, read_moments
 from queuekit.logs.mapping import Role
-from queuekit.logs.meaning.calendar import ORDER_WORDS, dated_moments, only_day, title_year
+from queuekit.logs.meaning.calendar import ORDER_WORDS, date_question, dated_moments, only_day, title_year
 from queuekit.logs.meaning.workings import Workings
 
 _HOUR, _NOON = 3600, DAY_SECONDS // 2
 _PARTS: tuple[tuple[Role, int], ...] = (("minute", 60), ("second", 1))
+_MOST_PERIODS = DAY_SECONDS // 300
 _NEVER = r"^0$|0000-|0001-|1899|1900|1970"
 
 
@@ -97,17 +98,52 @@ def as_datetimes(wall: Floats) -> np.ndarray:
 
 
 def _read(work: Workings, role: Role, cells: Cells) -> tuple[Moments, Floats]:
-    moments, days = dated_moments(work, cells, work.header(role))
     profile = work.profile(role)
     if profile.kind == "number" and not profile.holds_dates:
-        moments.clock, work.read_as[role] = clock_from_numbers(work.numbers(role, cells))
+        moments, numbers = read_moments(cells), work.numbers(role, cells)
+        moments.clock, work.read_as[role] = clock_from_numbers(numbers)
+        if (
+            work.read_as[role] == "hhmm"
+            and np.nanmax(numbers) <= _MOST_PERIODS
+            and len(set(profile.texts)) > 6
+        ):
+            moments.clock, work.read_as[role] = _periods(work, role, numbers), "periods of the day"
         moments.dated[:] = False
         return moments, np.full(len(cells), np.nan)
+    moments, days = dated_moments(work, cells, work.header(role))
     ordered = not np.array_equal(moments.days["dmy"], moments.days["mdy"], equal_nan=True)
     order = f", {ORDER_WORDS[work.mapping.date_order]}" if ordered and work.mapping.date_order else ""
     parts = {"stamp": "date and time", "clock": "time of day"}.get(profile.kind, "date")
     work.read_as[role] = moments.written_as or parts + order
     return moments, days
+
+
+def _periods(work: Workings, role: Role, numbers: Floats) -> Floats:
+    """Planners number the day's intervals, as from 1 to 48."""
+    first, last = int(np.nanmin(numbers) > 0), np.nanmax(numbers)
+    if not work.mapping.interval:
+        lengths = [length for length in (300, 600, 900, 1800) if last * length <= DAY_SECONDS]
+        raise Question(
+            f"{work.header(role)} seems to number the periods of the day, up to {last:g}. How long is each?",
+            "--row-interval, such as --row-interval 30min",
+            {spoken(length): {"interval": length} for length in lengths},
+        )
+    work.notes.append(f"Period {first} in {work.header(role)} was read as starting at midnight.")
+    clock = (numbers - first) * work.mapping.interval
+    return np.where(clock < DAY_SECONDS, clock, np.nan)
+
+
+def _numbered_days(work: Workings, timed: np.ndarray) -> Floats:
+    """Days of one month, or days counted from the first, with the date that they start on."""
+    if not work.mapping.day:
+        raise date_question(f"{work.header('day')} numbers the days, but gives no month.")
+    first, numbers = work.mapping.day, work.numbers("day", work.cells("day"))
+    numbers = pd.Series(numbers).ffill().to_numpy()
+    work.read_as["day"] = "days in order"
+    # A run such as 30, 31, 1, 2 goes on into the next month.
+    origin = first.day if first.day == numbers[timed][0] else np.nanmin(numbers[timed])
+    later = np.where(numbers < origin, pd.Timestamp(first).days_in_month, 0)
+    return only_day(work) + numbers - origin + later
 
 
 def _midnights(cells: Cells) -> np.ndarray:
@@ -123,11 +159,7 @@ def _separate_days(work: Workings, own_days: Floats, timed: np.ndarray) -> Float
     elif work.has("month") and work.has("day"):
         year = work.mapping.day.year if work.mapping.day else None if work.has("year") else title_year(work)
         if not year and not work.has("year"):
-            raise Question(
-                "The dates have no year. On which date does the file start?",
-                "--log-date YYYY-MM-DD",
-                needs="day",
-            )
+            raise date_question("The dates have no year.")
         parts = [
             work.cells("year") if work.has("year") else str(year),
             work.cells("month"),
@@ -140,7 +172,10 @@ def _separate_days(work: Workings, own_days: Floats, timed: np.ndarray) -> Float
         work.skip(np.isfinite(own_days) & ~timed, "a heading or a footer")
         return pd.Series(own_days).ffill().to_numpy()
     else:
-        return np.full(len(timed), only_day(work))
+        numbered = [p for p in work.spare() if p.name.ideas - {"number"} == {"day"} and p.kind == "number"]
+        if numbered and not work.has("day"):
+            work.roles["day"] = work.profiles.index(numbered[0])
+        return _numbered_days(work, timed) if work.has("day") else np.full(len(timed), only_day(work))
     blank = ~filled(cells)
     if (blank & timed).sum() < timed.sum() / 3:
         return days

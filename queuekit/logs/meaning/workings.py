@@ -25,6 +25,7 @@ class Workings:
     def __init__(self, name: str, table: Table, mapping: LogMapping) -> None:
         self.name, self.table, self.mapping = name, table, mapping
         self.profiles = profiles_of(table)
+        self._chosen_roles = {fold(name): role for name, role in mapping.columns.items()}
         self.roles, notes = assign_roles(self.profiles, mapping)
         self.notes = [*table.notes, *notes]
         self.read_as: dict[Role, str] = {}
@@ -37,6 +38,20 @@ class Workings:
     def has(self, *roles: Role) -> bool:
         """Whether any of these roles has a column."""
         return any(role in self.roles for role in roles)
+
+    def role_of(self, at: int) -> Role:
+        """The role of the column in this place."""
+        if self.has("arrivals") and self._chosen(self.profiles[at]) == "arrivals":
+            return "arrivals"
+        return next((role for role, place in self.roles.items() if place == at), "ignore")
+
+    def spare(self) -> list[Profile]:
+        """The columns that have no role, and of which the user has said nothing."""
+        taken = set(self.roles.values())
+        return [p for at, p in enumerate(self.profiles) if at not in taken and not self._chosen(p)]
+
+    def _chosen(self, profile: Profile) -> Role | None:
+        return self._chosen_roles.get(fold(profile.header))
 
     def profile(self, role: Role) -> Profile:
         """The profile of a role's column."""
@@ -135,12 +150,11 @@ class Workings:
 
     def account(self, sheets: tuple[str, ...]) -> FileAccount:
         """What the user is shown."""
-        role_of = {at: role for role, at in self.roles.items()}
         columns = tuple(
             ColumnAccount(
                 profile.header,
-                role_of.get(at, "ignore"),
-                self.read_as.get(role_of.get(at, "ignore"), ""),
+                self.role_of(at),
+                self.read_as.get(self.role_of(at), ""),
                 tuple(dict.fromkeys(filter(None, (tidy(cell)[:60] for cell in cells[:200].to_pylist()))))[:3],
             )
             for at, (profile, cells) in enumerate(zip(self.profiles, self.table.columns, strict=True))

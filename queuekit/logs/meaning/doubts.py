@@ -1,0 +1,90 @@
+"""What the columns that were left over say about the reading: a question where it matters, else a note."""
+
+import numpy as np
+import pandas as pd
+
+from queuekit.logs.account import Question, counted, listed, quoted
+from queuekit.logs.cells.digits import filled
+from queuekit.logs.meaning.profile import Profile
+from queuekit.logs.meaning.roles import rivals
+from queuekit.logs.meaning.workings import Workings
+from queuekit.logs.vocabulary import has_word
+
+
+def ask_which_count(work: Workings) -> None:
+    """A report with a column for each queue has no one column of arrivals."""
+    if work.has("arrivals"):
+        if work.told(work.mapping.columns, "arrivals"):
+            return
+        holder = work.profile("arrivals")
+        # Beside a plain "Calls", "Repeat calls" are some of them.
+        alike = [p for p in work.spare() if holder.name.unknown_words or not p.name.unknown_words]
+        counts = [holder, *rivals("arrivals", holder, alike)]
+    elif work.has("answered"):
+        return
+    else:
+        counts = [p for p in work.spare() if p.fits.get("count") and not p.name.ideas & {"aside", "id"}]
+    if len(names := [profile.header for profile in counts]) > 1:
+        choices = {name: [name] for name in names} | {"All of them, added together": names}
+        raise Question(
+            f"Several columns could count the arrivals: {listed(names, 20)}. Which should be read?",
+            "--column NAME=arrivals, once for each column to add up",
+            {words: {"columns": dict.fromkeys(chosen, "arrivals")} for words, chosen in choices.items()},
+        )
+
+
+def ask_which_duration(work: Workings) -> None:
+    """A unit under unknown words is taken for the time with an agent only where nothing else could be."""
+    if not work.has("duration") or work.told(work.mapping.columns, "duration"):
+        return
+    holder = work.profile("duration")
+    if not holder.name.unknown_words or holder.name.ideas & {"duration", "stay", "total", "call"}:
+        return
+    if work.has("talk", "handle") or (work.has("answer") and work.has("end")):
+        del work.roles["duration"]
+    elif others := rivals("duration", holder, work.spare()):
+        names = [profile.header for profile in (holder, *others)]
+        raise Question(
+            f"{listed(names)} are durations, but their names do not say of what. Which is the handle time?",
+            "--column NAME=handle",
+            {name: {"columns": {name: "handle"}} for name in names},
+        )
+
+
+def note_unused_times(work: Workings, rows: pd.DataFrame) -> None:
+    """Name the times and durations that were passed over and may be what the log lacks."""
+    lacking = "wait" not in rows or "handle" not in rows
+
+    def may_matter(profile: Profile) -> bool:
+        name = profile.name
+        if name.ideas & {"aside", "id", "triage", "abandon", "interval"} or profile.kind in ("text", "blank"):
+            return False
+        named = name.unit or name.ideas & {"time", "duration"}
+        if profile.kind == "length" or (named and profile.fits.get("duration") == 1):
+            return lacking or name.unknown_words > 0
+        unnamed = profile.kind == "number" and name.words >= {"column"}
+        return lacking and (unnamed or profile.kind in ("clock", "stamp"))
+
+    if names := [profile.header for profile in work.spare() if may_matter(profile)]:
+        work.notes.append(
+            f"These may be times or durations, and were not used: {listed(names)}. If one gives the wait or "
+            "part of the handle time, correct its meaning (--column)."
+        )
+
+
+def note_shared_ids(work: Workings, rows: pd.DataFrame) -> None:
+    """Some systems write a row for each leg or event of a call, which would pass for several arrivals."""
+    for profile, cells in zip(work.profiles, work.table.columns, strict=True):
+        name = profile.name
+        if "id" in name.ideas and len(name.words) == 2 and has_word(profile.header, "one_call"):
+            ids = cells.take(rows.index.to_numpy())
+            codes, times = ids.dictionary_encode().indices.to_numpy(), rows["arrival"].to_numpy()
+            order = np.lexsort((times, codes))
+            # Switches use their numbers again, but not within minutes.
+            again = (np.diff(codes[order]) == 0) & (np.diff(times[order]) < np.timedelta64(20, "m"))
+            if (count := int((again & filled(ids)[order][1:]).sum())) > len(rows) / 20:
+                work.notes.append(
+                    f"{quoted(profile.header)} repeats that of a row just before in {counted(count)}. Each row was "
+                    "counted as an arrival: if they are legs or events of one call, export a row for each call."
+                )
+            return
