@@ -53,8 +53,9 @@ def findings(roster: Roster) -> tuple[str, ...]:
         for start, end, missing in day.cover.gaps
     ]
     found = [
-        f"The {'best partial' if gaps else 'cheapest'} roster has {roster.shifts:,} shifts: {roster.paid_hours:,.5g} paid "
-        f"hours, or {roster.full_time_equivalents:,.1f} full-time equivalents, at a cost of {roster.cost:,.0f}."
+        f"The {'best partial' if gaps else 'cheapest'} roster has {roster.shifts:,} shifts: "
+        f"{roster.paid_hours:,.5g} paid hours, or {roster.full_time_equivalents:,.1f} full-time equivalents, "
+        f"at a cost of {roster.cost:,.0f}."
     ]
     if gaps:
         more = f" and {len(gaps) - _MOST_GAPS_NAMED} more" if len(gaps) > _MOST_GAPS_NAMED else ""

@@ -36,9 +36,13 @@ def test_matches_the_neuralinq_grid():
     for number, case in enumerate(reference("neuralinq_grid")):
         days = case["replications"] // 10
         outcome = simulate(Scenario.from_dict(case["scenario"]), days, seed=number).outcome
+        # Where nearly every day has all servers busy, the sample's own error is too small. A count with a
+        # fractional mean m has a variance of at least m (1 - m).
+        fraction = np.array(case["expected"]["busy"]) % 1
+        floors = {"mean_wait": 2 / days, "busy": np.sqrt(fraction * (1 - fraction) / days) + 1e-9}
         for name, expected in case["expected"].items():
             error = outcome.errors[name] * np.sqrt(1.1)  # the reference has an error of its own
-            assert largest_z(outcome.curves[name], error, expected, 2 / days) < 5.5, (number, name)
+            assert largest_z(outcome.curves[name], error, expected, floors[name]) < 5, (number, name)
 
 
 def test_agrees_with_simpy_on_the_time_spent_waiting():

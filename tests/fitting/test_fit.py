@@ -78,7 +78,7 @@ def test_interval_averages_are_weighted_by_their_counts():
 def test_the_default_day_is_the_next_working_day_and_a_closed_one_is_refused(log):
     arrivals = without(log, "wait", "handle", "agent")
     assert fit(arrivals).weekday == "Monday"
-    with pytest.raises(InputError, match="no arrivals on a Sunday. It has: Monday"):
+    with pytest.raises(InputError, match=r"no arrivals on a Sunday\. It has: Monday"):
         fit(arrivals, "sun")
 
 

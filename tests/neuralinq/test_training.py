@@ -72,7 +72,7 @@ def test_even_a_short_training_by_the_papers_method_beats_the_fluid(own_model, t
 
 
 def test_a_model_for_one_system_refuses_another(own_model):
-    with pytest.raises(OutOfRangeError, match="patience.*not the one it was trained for"):
+    with pytest.raises(OutOfRangeError, match=r"patience.*not the one it was trained for"):
         predict(EXAMPLE.replace(patience=None), "neuralinq", model=own_model)
 
 
