@@ -1,0 +1,7 @@
+"""How demand varies from day to day and within a day: arrival models from Poisson to a latent diffusion."""
+
+from queuekit.demand.comparison import compare_demand, fit_demand
+from queuekit.demand.model import DemandModel
+from queuekit.demand.scenarios import with_demand
+
+__all__ = ["DemandModel", "compare_demand", "fit_demand", "with_demand"]
