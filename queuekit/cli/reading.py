@@ -1,14 +1,13 @@
 """The options that every command which reads a log takes."""
 
-import functools
-import inspect
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
+from queuekit.cli.options import Command, grouped
 from queuekit.cli.output import warn
 from queuekit.core.errors import InputError
 from queuekit.core.units import parse_duration
@@ -35,102 +34,95 @@ class Reader:
         return log
 
 
-def reads_logs(command: Callable[..., None]) -> Callable[..., None]:
+def reads_logs(command: Command) -> Command:
     """Give a command the reading options. It declares `read: Reader`, which is not an option, and calls it."""
-    own = [p for p in inspect.signature(command, eval_str=True).parameters.values() if p.name != "read"]
-    added = {f"log_{name}": p for name, p in inspect.signature(_mapping).parameters.items()}
-
-    @functools.wraps(command)
-    def with_options(**options: Any) -> None:
-        given = {parameter.name: options.pop(name) for name, parameter in added.items()}
-        command(read=Reader(_mapping(**given)), **options)
-
-    parameters = [*own, *(parameter.replace(name=name) for name, parameter in added.items())]
-    parameters = [parameter.replace(kind=inspect.Parameter.KEYWORD_ONLY) for parameter in parameters]
-    with_options.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
-    with_options.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
-    return with_options
+    return grouped("read", _reader)(command)
 
 
-def _mapping(
-    mapping: Annotated[
+def _reader(
+    log_mapping: Annotated[
         Path | None, _option("--mapping", "FILE", "A saved mapping; other options add to it.")
     ] = None,
-    columns: Annotated[
+    log_columns: Annotated[
         list[str] | None, _option("--column", "NAME=ROLE", "What a column means, such as vru_exit=arrival.")
     ] = None,
-    units: Annotated[
+    log_units: Annotated[
         list[str] | None,
         _option(
             "--duration-unit", "[NAME=]UNIT", "seconds, minutes, hours, milliseconds, days, m:ss or h:mm."
         ),
     ] = None,
-    sums: Annotated[
+    log_sums: Annotated[
         list[str] | None, _option("--sum", "NAME", "This duration is each interval's sum.")
     ] = None,
-    averages: Annotated[
+    log_averages: Annotated[
         list[str] | None, _option("--average", "NAME", "This duration is each interval's average.")
     ] = None,
-    outcomes: Annotated[
+    log_outcomes: Annotated[
         list[str] | None,
         _option("--outcome", "WORD=MEANING", "answered, abandoned or skip, as in XFER=answered."),
     ] = None,
-    date_order: Annotated[str | None, _option("--date-order", "ORDER", "dmy, mdy or ymd.")] = None,
-    decimal: Annotated[str | None, _option("--decimal", "MARK", "The decimal mark: point or comma.")] = None,
-    timezone: Annotated[
+    log_date_order: Annotated[str | None, _option("--date-order", "ORDER", "dmy, mdy or ymd.")] = None,
+    log_decimal: Annotated[
+        str | None, _option("--decimal", "MARK", "The decimal mark: point or comma.")
+    ] = None,
+    log_timezone: Annotated[
         str | None, _option("--timezone", "ZONE", "The centre's zone, for Unix or UTC times: Europe/Berlin.")
     ] = None,
-    day: Annotated[
+    log_day: Annotated[
         str | None, _option("--log-date", "DATE", "The first date of a file that gives no dates or no years.")
     ] = None,
-    shape: Annotated[
+    log_shape: Annotated[
         str | None, _option("--shape", "SHAPE", "What a row is: customers or intervals.")
     ] = None,
-    interval: Annotated[
+    log_interval: Annotated[
         str | None, _option("--row-interval", "TIME", "How long each row of counts lasts, such as 30min.")
     ] = None,
-    encoding: Annotated[
+    log_encoding: Annotated[
         str | None, _option("--encoding", "NAME", "The text's encoding, such as cp1250.")
     ] = None,
-    sheet: Annotated[
+    log_sheet: Annotated[
         str | None, _option("--sheet", "NAME", "A workbook's sheet, or * for all of them.")
     ] = None,
-    header_row: Annotated[
+    log_header_row: Annotated[
         int | None, _option("--header-row", "N", "The header's row; 0 if there is none.")
     ] = None,
-    queues: Annotated[
+    log_queues: Annotated[
         list[str] | None, _option("--queue", "NAME", "Keep this queue. Repeat for more.")
     ] = None,
-    call_types: Annotated[
+    log_call_types: Annotated[
         list[str] | None, _option("--call-type", "NAME", "Keep this call type. Repeat for more.")
     ] = None,
-    first_day: Annotated[
+    log_first_day: Annotated[
         str | None, _option("--first-day", "DATE", "Leave out earlier days: 2026-03-09.")
     ] = None,
-    last_day: Annotated[str | None, _option("--last-day", "DATE", "Leave out days after this one.")] = None,
-) -> LogMapping:
+    log_last_day: Annotated[
+        str | None, _option("--last-day", "DATE", "Leave out days after this one.")
+    ] = None,
+) -> Reader:
+    """The prefix keeps these names apart from a command's own."""
     changes = {
-        "columns": _pairs("--column", columns or []),
-        "units": _pairs("--duration-unit", [unit for unit in units or [] if "=" in unit]),
-        "duration_unit": next((unit for unit in units or [] if "=" not in unit), None),
-        "totals": dict.fromkeys(sums or [], True) | dict.fromkeys(averages or [], False),
-        "outcomes": _pairs("--outcome", outcomes or []),
-        "date_order": date_order,
-        "decimal": {"point": ".", "comma": ","}.get(decimal or "", decimal),
-        "timezone": timezone,
-        "day": day,
-        "shape": shape,
-        "interval": parse_duration(interval) if interval else None,
-        "encoding": encoding,
-        "sheet": sheet,
-        "header_row": header_row,
-        "queues": queues or None,
-        "call_types": call_types or None,
-        "first_day": first_day,
-        "last_day": last_day,
+        "columns": _pairs("--column", log_columns or []),
+        "units": _pairs("--duration-unit", [unit for unit in log_units or [] if "=" in unit]),
+        "duration_unit": next((unit for unit in log_units or [] if "=" not in unit), None),
+        "totals": dict.fromkeys(log_sums or [], True) | dict.fromkeys(log_averages or [], False),
+        "outcomes": _pairs("--outcome", log_outcomes or []),
+        "date_order": log_date_order,
+        "decimal": {"point": ".", "comma": ","}.get(log_decimal or "", log_decimal),
+        "timezone": log_timezone,
+        "day": log_day,
+        "shape": log_shape,
+        "interval": parse_duration(log_interval) if log_interval else None,
+        "encoding": log_encoding,
+        "sheet": log_sheet,
+        "header_row": log_header_row,
+        "queues": log_queues or None,
+        "call_types": log_call_types or None,
+        "first_day": log_first_day,
+        "last_day": log_last_day,
     }
-    saved = LogMapping.load(mapping) if mapping else LogMapping()
-    return saved.updated(**{name: value for name, value in changes.items() if value is not None})
+    saved = LogMapping.load(log_mapping) if log_mapping else LogMapping()
+    return Reader(saved.updated(**{name: value for name, value in changes.items() if value is not None}))
 
 
 def _pairs(flag: str, given: list[str]) -> dict[str, str]:

@@ -106,11 +106,5 @@ def _understood(log: Log) -> None:
             st.caption("Files with the same columns are shown once.")
         show.table(first_rows(log))
     if account.skipped:
-        st.download_button(
-            f"Download the {counted(sum(account.skipped.values()), 'skipped row')}",
-            lambda: csv_bytes(account.skipped_rows()),
-            "skipped-rows.csv",
-            "text/csv",
-            on_click="ignore",
-            icon=":material/download:",
-        )
+        label = f"Download the {counted(sum(account.skipped.values()), 'skipped row')}"
+        show.download(label, lambda: csv_bytes(account.skipped_rows()), "skipped-rows.csv")

@@ -16,8 +16,9 @@ from queuekit.ui import show
 from queuekit.ui.upload_desk import Desk
 
 _AUTOMATIC: dict[Any, str] = {None: "Automatic"}
+_BY_ROW: dict[Any, str] = {None: "Go by the row's own times"}
 _OUTCOMES = {"answered": "Answered", "abandoned": "Gave up", "skip": "Leave out"}
-_UNITS = _AUTOMATIC | {unit: unit for unit in get_args(Unit)}
+_UNITS: dict[Any, str] = _AUTOMATIC | {unit: unit for unit in get_args(Unit)}
 _ENCODINGS = (
     "utf-8",
     "utf-16",
@@ -103,7 +104,7 @@ def _column_fields(fields: _Fields, mapping: LogMapping, account: Account) -> No
     if account.outcomes:
         fields.heading("What each outcome means")
     for word, meaning in list(account.outcomes.items())[:_MOST_OUTCOMES]:
-        options = {None: "Go by the row's own times", **_OUTCOMES} if meaning not in _OUTCOMES else _OUTCOMES
+        options = _OUTCOMES if meaning in _OUTCOMES else _BY_ROW | _OUTCOMES
         fields.choose(word, options, meaning if meaning in _OUTCOMES else None, "outcomes", word)
 
 
@@ -128,7 +129,7 @@ def _file_fields(fields: _Fields, mapping: LogMapping, account: Account | None) 
         )
     fields.heading("The file")
     for field, (label, options) in settings.items():
-        fields.choose(label, {**_AUTOMATIC, **options}, getattr(mapping, field), field)
+        fields.choose(label, _AUTOMATIC | dict(options), getattr(mapping, field), field)
 
 
 def _corrected(mapping: LogMapping, changes: dict[str, Any]) -> LogMapping:

@@ -6,13 +6,14 @@ each spelling once, learns where its fields lie, and takes those digits from all
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import TypeAlias
 
 import numpy as np
 import pyarrow as pa
 
 from queuekit.core.arrays import Floats
 
-Cells = pa.StringArray
+Cells: TypeAlias = pa.StringArray
 """A column of text without nulls."""
 Span = tuple[int, int]
 

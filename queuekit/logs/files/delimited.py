@@ -99,7 +99,7 @@ def _split(text: bytes, separator: str, usual: int, widest: int) -> tuple[list[C
         names = [str(at) for at in range(width)]
         table = pyarrow.csv.read_csv(
             pa.BufferReader(content),
-            pyarrow.csv.ReadOptions(column_names=names, use_threads=False, block_size=1 << 24),
+            pyarrow.csv.ReadOptions(column_names=names, use_threads=False, block_size=1 << 21),
             pyarrow.csv.ParseOptions(
                 delimiter=separator,
                 newlines_in_values=True,
@@ -112,6 +112,7 @@ def _split(text: bytes, separator: str, usual: int, widest: int) -> tuple[list[C
         del table
         while chunked:  # one at a time, so that the file is never in memory twice
             columns.append(chunked.pop(0).combine_chunks())
+            pa.default_memory_pool().release_unused()
         if width > widest + 1:  # A stray long row must not widen the whole table.
             columns[widest:] = [pc.binary_join_element_wise(*columns[widest:], separator)]
         return size, columns

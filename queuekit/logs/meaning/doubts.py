@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from queuekit.logs.account import Question, counted, listed, quoted
+from queuekit.logs.account import Question, listed, quoted
 from queuekit.logs.cells.digits import filled
 from queuekit.logs.meaning.profile import Profile
 from queuekit.logs.meaning.roles import rivals
@@ -74,6 +74,7 @@ def note_unused_times(work: Workings, rows: pd.DataFrame) -> None:
 
 def note_shared_ids(work: Workings, rows: pd.DataFrame) -> None:
     """Some systems write a row for each leg or event of a call, which would pass for several arrivals."""
+    rows = rows.head(50_000)
     for profile, cells in zip(work.profiles, work.table.columns, strict=True):
         name = profile.name
         if "id" in name.ideas and len(name.words) == 2 and has_word(profile.header, "one_call"):
@@ -82,9 +83,9 @@ def note_shared_ids(work: Workings, rows: pd.DataFrame) -> None:
             order = np.lexsort((times, codes))
             # Switches use their numbers again, but not within minutes.
             again = (np.diff(codes[order]) == 0) & (np.diff(times[order]) < np.timedelta64(20, "m"))
-            if (count := int((again & filled(ids)[order][1:]).sum())) > len(rows) / 20:
+            if (share := (again & filled(ids)[order][1:]).sum() / max(len(rows), 1)) > 0.05:
                 work.notes.append(
-                    f"{quoted(profile.header)} repeats that of a row just before in {counted(count)}. Each row was "
-                    "counted as an arrival: if they are legs or events of one call, export a row for each call."
+                    f"{quoted(profile.header)} repeats that of a row just before in {share:.0%} of the rows. Each "
+                    "counts as an arrival: if they are legs or events of one call, export a row for each call."
                 )
             return
