@@ -12,7 +12,7 @@ from torch import Tensor
 from torch.nn.functional import binary_cross_entropy_with_logits as log_loss
 
 from queuekit.core.progress import Progress
-from queuekit.waits.network import Components, forward, multiple, read_mixture, widened
+from queuekit.waits.network import Components, Reading, forward, multiple, read_mixture, widened
 
 Weights = dict[str, np.ndarray]
 
@@ -72,7 +72,7 @@ def descend(
     generator = torch.Generator().manual_seed(seed)
     data = [torch.from_numpy(np.ascontiguousarray(part, dtype=np.float32)) for part in examples]
     split = len(examples.x) - max(round(schedule.held_out * len(examples.x)), 1)
-    loss = _loss_of(network, bool(examples.flag.any()))
+    loss = _loss_of(network, bool(examples.flag.any()), bool(examples.importance.any()))
     run = _Run(start, loss, schedule)
 
     def held_out_loss(widening: float = 0) -> float:
@@ -142,7 +142,7 @@ def _batches(data: list[Tensor], size: int, generator: torch.Generator) -> Itera
             yield [part[rows] for part in data]
 
 
-def _loss_of(network: str, anyone_gave_up: bool) -> Callable[..., Tensor]:
+def _loss_of(network: str, anyone_gave_up: bool, mean_counts: bool) -> Callable[..., Tensor]:
     def loss(
         weights: Mapping[str, Tensor],
         x: Tensor,
@@ -157,14 +157,31 @@ def _loss_of(network: str, anyone_gave_up: bool) -> Callable[..., Tensor]:
         if network == "mean":
             return (importance * (multiple(raw[:, 0], torch) - wait).square()).mean()
         reading = read_mixture(raw, floor[:, None], torch)
-        if not anyone_gave_up:
-            return -_log_density(reading.offered, wait).mean()
-        # Equation 7, except that someone who gave up shows only that the offered wait was longer.
-        offered = torch.where(flag > 0, _log_tail(reading.offered, wait), _log_density(reading.offered, wait))
-        answered = (1 - flag) * _log_density(reading.answered, wait)
-        return (log_loss(reading.abandon_odds, flag) - offered.mean() - answered.mean()) / 2
+        misfit = _censored_misfit(reading, wait, flag) if anyone_gave_up else _misfit(reading, wait)
+        if not mean_counts:
+            return misfit
+        mean = _mean(reading.answered if anyone_gave_up else reading.offered)
+        return misfit + (importance * (mean - wait).square()).mean()
 
     return loss
+
+
+def _misfit(reading: Reading, wait: Tensor) -> Tensor:
+    """Equation 7."""
+    return -_log_density(reading.offered, wait).mean()
+
+
+def _censored_misfit(reading: Reading, wait: Tensor, gave_up: Tensor) -> Tensor:
+    """Equation 7, except that someone who gave up shows only that the offered wait was longer."""
+    offered = torch.where(gave_up > 0, _log_tail(reading.offered, wait), _log_density(reading.offered, wait))
+    answered = (1 - gave_up) * _log_density(reading.answered, wait)
+    return (log_loss(reading.abandon_odds, gave_up) - offered.mean() - answered.mean()) / 2
+
+
+def _mean(mixture: Components) -> Tensor:
+    z = mixture.centres / mixture.spreads
+    lift = (-z * z / 2).exp() / math.sqrt(2 * math.pi) / torch.special.ndtr(z)
+    return (mixture.scores.softmax(1) * (mixture.centres + mixture.spreads * lift)).sum(1)
 
 
 def _log_weights(mixture: Components) -> Tensor:

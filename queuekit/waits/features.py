@@ -81,6 +81,11 @@ def encode(
     return features, yardstick
 
 
+def against_usual(seen: Observations, usual_pace: float) -> dict[str, Floats]:
+    """The one input with an absolute scale: a centre's own model can learn that a slow spell will pass."""
+    return {"line.usual_pace": _ratio(np.full(len(seen), usual_pace), pace(seen, usual_pace))}
+
+
 def _ratio(time: Floats, unit: Floats) -> Floats:
     """A logarithm that levels off, so that neither a zero nor the night's closure stands out."""
     return np.log(np.minimum(np.maximum(time / unit, 0), 1000) + 0.03)

@@ -19,7 +19,7 @@ from queuekit.core.validated import Frozen
 from queuekit.logs.model import Log
 from queuekit.scenario.arrivals import Share
 from queuekit.scenario.distributions import NonNegative, Positive
-from queuekit.waits.features import COLUMN_NEEDED, Input, encode, inputs_in
+from queuekit.waits.features import COLUMN_NEEDED, Input, against_usual, encode, inputs_in
 from queuekit.waits.mixture import Mixture
 from queuekit.waits.network import NETWORKS, Components, forward, multiple, read_mixture
 from queuekit.waits.observations import Observations, observe
@@ -175,7 +175,10 @@ def features_for(card: Card, seen: Observations) -> tuple[dict[str, Floats], Flo
             "Export the same columns as in training, or train a model on this log."
         )
     inputs = [name for name in card.inputs if name in present]
-    return encode(seen, card.history, inputs, card.labels, card.usual_pace, card.usual_wait)
+    features, yardstick = encode(seen, card.history, inputs, card.labels, card.usual_pace, card.usual_wait)
+    if "line" in inputs and not card.general:
+        features |= against_usual(seen, card.usual_pace)
+    return features, yardstick
 
 
 def standardised(

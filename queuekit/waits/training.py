@@ -13,6 +13,7 @@ from queuekit.core.progress import Progress, part_of, silent
 from queuekit.core.validated import Frozen
 from queuekit.logs.model import CustomerLog, Log
 from queuekit.scenario import Scenario
+from queuekit.waits.baselines import last_to_enter_service
 from queuekit.waits.datasets import simulated_log
 from queuekit.waits.features import COLUMN_NEEDED, Input, inputs_in
 from queuekit.waits.model import (
@@ -42,6 +43,7 @@ _FEWEST_DAYS_FOR_CLOCK = 5
 """With fewer, one bad morning would pass for a daily pattern."""
 _PULLS, _COLD_PULL = {"mixture": 50, "mean": 200, "delay": 20}, 30
 """The hold of the starting weights, counted in customers: a prior, which a long log outweighs."""
+_MEAN_WEIGHT = 1.0
 _STAGES = {"mixture": (0.05, 0.7), "mean": (0.7, 0.85), "delay": (0.85, 1.0)}
 
 
@@ -133,10 +135,22 @@ def examples_for(network: str, card: Card, seen: Observations, x: Floats, yardst
     ]
     flag = seen.delayed if network == "delay" else seen.abandoned
     unit = yardstick[rows]
-    # Least squares in seconds, as in the papers; across centres that would hear only the slowest of them.
-    importance = np.ones(len(unit)) if card.general else unit**2 / np.mean(unit**2)
+    importance = _importance(network, card, seen[rows], unit)
     shown = x[rows] * visible_to(network, card.features)
     return Examples(shown, seen.wait[rows] / unit, least_spread(card, unit), flag[rows], importance)
+
+
+def _importance(network: str, card: Card, seen: Observations, unit: Floats) -> Floats:
+    """The weight of each customer's squared error, which is measured in yardsticks."""
+    if network != "mixture":
+        # Least squares in seconds, as in the papers; across centres that would hear only the slowest of them.
+        return np.ones(len(unit)) if card.general else unit**2 / np.mean(unit**2)
+    if "line" in card.inputs:
+        return np.zeros(len(unit))
+    # Past waits alone mislead rarely but hugely, as when a queue empties during a pause in arrivals. The
+    # likelihood hardly notices such cases, so the mean's squared error is charged too, as a share of LES's.
+    les_error = np.mean((seen.wait - last_to_enter_service(seen))[~seen.abandoned] ** 2)
+    return _MEAN_WEIGHT * ~seen.abandoned * unit**2 / max(les_error, (card.usual_wait / 100) ** 2)
 
 
 def scaling(features: Mapping[str, Floats]) -> dict[str, np.ndarray]:
