@@ -1,11 +1,20 @@
 """Compile the kernels, or load them from the cache, so that the first click need not: `python -m queuekit.warmup`."""
 
+import threading
+from functools import cache
+
 from queuekit.engines.comparison import DEFAULT_ENGINES, compare
 from queuekit.scenario.presets import emergency_department
 
 
 def warm_up() -> None:
     compare(emergency_department(), DEFAULT_ENGINES, replications=2)
+
+
+@cache
+def warm_up_in_background() -> None:
+    """Once for each process."""
+    threading.Thread(target=warm_up, name="queuekit warm-up", daemon=True).start()
 
 
 if __name__ == "__main__":

@@ -10,6 +10,7 @@ import streamlit as st
 
 from queuekit.core.bundled import BUNDLED
 from queuekit.ui import show, state
+from queuekit.warmup import warm_up_in_background
 
 _MENU = {
     "": {"Start": "home"},
@@ -63,6 +64,7 @@ def page(name: str, heading: str, purpose: str) -> Iterator[None]:
     with show.errors_here():
         yield
     _name_source(source)  # the body may have loaded another log
+    warm_up_in_background()
 
 
 def _name_source(spot: st.delta_generator.DeltaGenerator) -> None:
