@@ -40,10 +40,14 @@ class Cir(Process):
         def objective(parameters: Floats) -> Floats:
             progress(0, "Fitting the CIR diffusion")
             kappa, sigma, power, opening = np.exp(parameters).T[:, :, None, None]
-            return log_likelihood(_swings(kappa, sigma, power, opening, expected), deviations, noise).sum(axis=1)
+            return log_likelihood(_swings(kappa, sigma, power, opening, expected), deviations, noise).sum(
+                axis=1
+            )
 
         start = np.log([min(history.step_hours / 3, 1), 0.05, 0.2, 0.1])
-        return cls(*np.exp(maximise(objective, start, [(-7, 1.5), (-8, 1), (-5, np.log(0.5)), (-7, 0.5)])).tolist())
+        return cls(
+            *np.exp(maximise(objective, start, [(-7, 1.5), (-8, 1), (-5, np.log(0.5)), (-7, 0.5)])).tolist()
+        )
 
     def draw(self, usual: Floats, seen: Floats, count: int, rng: np.random.Generator) -> Floats:
         kappa, sigma, power, opening = np.array([[self.kappa], [self.sigma], [self.power], [self.opening]])

@@ -28,8 +28,8 @@ class Trial:
 
     ahead: Score
     updated: Score | None
-    daily: pd.Series = field(repr=False)
-    """Each day's log score an interval, averaged over the two forecasts."""
+    daily: pd.DataFrame = field(repr=False)
+    """Each day's log score an interval, with a column for each of the two forecasts."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,16 +49,16 @@ class DemandComparison:
         """The model with the highest log score."""
         if not self.trials:
             return richest_quick_kind(self._history)
-        return max(self.trials, key=lambda kind: self.trials[kind].daily.mean())
+        return max(self.trials, key=lambda kind: self.trials[kind].daily.mean().mean())
 
     @property
     def recommended(self) -> Kind:
-        """The simplest model that is within one standard error of the best."""
+        """The simplest model that is within one standard error of the best, in both forecasts."""
         return next((kind for kind in PROCESSES if kind in self.trials and self._as_good(kind)), self.best)
 
     def _as_good(self, kind: Kind) -> bool:
         behind = self.trials[self.best].daily - self.trials[kind].daily
-        return behind.mean() <= np.clip(np.nan_to_num(behind.sem()), _NEGLIGIBLE, _NEVER_NEGLIGIBLE)
+        return bool((behind.mean() <= behind.sem().fillna(0).clip(_NEGLIGIBLE, _NEVER_NEGLIGIBLE)).all())
 
 
 def fit_demand(
@@ -74,9 +74,11 @@ def fit_demand(
     "auto" is the one that `compare_demand` recommends among the quick models, which are all but "latent".
     """
     if model != "auto":
-        _check_kinds([model])
+        check_kinds([model])
         return fit_kind(model, history_of(ordinary_days(log, interval_seconds)), seed, progress)
-    compared = compare_demand(log, interval_seconds=interval_seconds, seed=seed, progress=part_of(progress, 0, 0.8))
+    compared = compare_demand(
+        log, interval_seconds=interval_seconds, seed=seed, progress=part_of(progress, 0, 0.8)
+    )
     return fit_kind(compared.recommended, compared._history, seed, part_of(progress, 0.8, 1))
 
 
@@ -92,7 +94,7 @@ def compare_demand(
 
     A model that the earlier days are too few for is left out.
     """
-    _check_kinds(models)
+    check_kinds(models)
     history = history_of(ordinary_days(log, interval_seconds))
     days = history.days
     held_back = min(len(days) // 4, _MOST_HELD_BACK) if len(days) >= LEAST_DAYS else 0
@@ -114,7 +116,9 @@ def with_trials(
     kinds = [kind for kind in kinds if can_fit(kind, earlier)]
     effort = np.cumsum([0, *(20 if kind == "latent" else 1 for kind in kinds)])
     for kind, start, end in zip(kinds, effort, effort[1:], strict=False):
-        stage = part_of(progress, start / effort[-1], end / effort[-1], f"Trying a model: {PROCESSES[kind].title}")
+        stage = part_of(
+            progress, start / effort[-1], end / effort[-1], f"Trying a model: {PROCESSES[kind].title}"
+        )
         model = fit_kind(kind, earlier, seed, part_of(stage, 0, 0.8))
         forecasts = [forecast_days(model, later, None, seed)]
         if compared.seen_until:
@@ -130,11 +134,11 @@ def _trial(forecasts: list[Forecasts]) -> Trial | None:
     usable = [made for made in forecasts if made.daily_log_scores.notna().any()]
     if not usable:
         return None
-    daily = pd.concat([made.daily_log_scores for made in usable], axis=1, sort=True).mean(axis=1)
+    daily = pd.concat([made.daily_log_scores for made in usable], axis=1, sort=True, ignore_index=True)
     return Trial(usable[0].score, usable[1].score if len(usable) > 1 else None, daily)
 
 
-def _check_kinds(kinds: Sequence[str]) -> None:
+def check_kinds(kinds: Sequence[str]) -> None:
     for kind in kinds:
         if kind not in PROCESSES:
             raise InputError(f"model is {kind!r}, but should be one of {', '.join(PROCESSES)}.")

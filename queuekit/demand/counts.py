@@ -52,7 +52,9 @@ def counts_from(rates: Floats) -> CountForecast:
     Each slice of the sorted draws becomes a gamma with its mean and variance. That keeps any skew, and gives
     smooth tails at a hundredth of the cost of mixing every draw.
     """
-    slices = [part for part in np.split(np.sort(rates, axis=0), (_CUTS[1:-1] * len(rates)).astype(int)) if len(part)]
+    slices = [
+        part for part in np.split(np.sort(rates, axis=0), (_CUTS[1:-1] * len(rates)).astype(int)) if len(part)
+    ]
     means = np.array([part.mean(axis=0) for part in slices])
     variances = np.array([part.var(axis=0) for part in slices])
     shapes = np.clip(means**2 / np.maximum(variances, 1e-200), 1e-3, _POISSON_SHAPE)

@@ -102,7 +102,10 @@ def ordinary_days(log: Log, interval: float | None = None) -> Days:
         return days
     notes = (
         *days.notes,
-        *dated(days.dates[~kept], "Left out as closed or barely recorded, with under a fifth of the usual arrivals"),
+        *dated(
+            days.dates[~kept],
+            "Left out as closed or barely recorded, with under a fifth of the usual arrivals",
+        ),
         *dated(
             days.dates[kept & unknown.any(axis=1)],
             "Used only in part, because the log has a gap or a silence too long for chance",

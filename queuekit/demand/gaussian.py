@@ -47,7 +47,9 @@ class GaussianProcess(Process):
             stretch = (np.isfinite(deviations).sum(axis=0) * np.log(scale)).sum(axis=(1, 2))
             return days.sum(axis=1) + stretch - np.square(np.diff(sizes) / _BEND).sum(axis=(1, 2, 3)) / 2
 
-        start = np.append(np.full(3 * _KNOTS, np.log(0.06)), special.logit(np.exp(-history.step_hours / 2) + 1e-3))
+        start = np.append(
+            np.full(3 * _KNOTS, np.log(0.06)), special.logit(np.exp(-history.step_hours / 2) + 1e-3)
+        )
         best = maximise(objective, start, [(-7, 0)] * (3 * _KNOTS) + [(-3, 6)])
         return cls(best[:-1].reshape(3, _KNOTS), float(special.expit(best[-1])))
 

@@ -22,14 +22,15 @@ _WORTH_FOLLOWING = 0.8
 class History:
     """`usual` has a row for each weekday, from midnight, at the latest level of demand.
 
-    `counts`, `expected` and `fitted` have a row for each day that has others of its kind, and a column for each
-    interval in `hours`. `expected` is estimated without the day's own week, so a model that learns how far
-    counts stray from it also learns how far the usual day itself may be off. `fitted` uses every day.
+    `counts`, `expected` and `fitted` have a row for each day that `has_peers`, others of its kind, and a column
+    for each interval in `hours`. `expected` is estimated without the day's own week, so a model that learns how
+    far counts stray from it also learns how far the usual day itself may be off. `fitted` uses every day.
     """
 
     days: Days
     usual: Floats
     hours: slice
+    has_peers: Bools
     counts: Floats
     expected: Floats
     fitted: Floats
@@ -62,7 +63,7 @@ def history_of(days: Days) -> History:
         for table in (days.counts, expected * levels[:, None], means[weekdays] * levels[:, None])
     )
     counts = np.where((expected > 1e-6) & (fitted > 0), counts, np.nan)
-    return History(days, means * latest, hours, counts, expected, fitted, half_life)
+    return History(days, means * latest, hours, has_peers, counts, expected, fitted, half_life)
 
 
 def is_open(usual: Floats) -> Bools:

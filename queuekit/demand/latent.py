@@ -35,7 +35,9 @@ class Latent(Process):
         from queuekit.demand.latent_training import train
 
         counts, expected = history.counts, history.expected
-        excess = np.nansum(np.square(counts - expected) - expected) / np.nansum(np.square(expected) + 0 * counts)
+        excess = np.nansum(np.square(counts - expected) - expected) / np.nansum(
+            np.square(expected) + 0 * counts
+        )
         scale = float(np.clip(np.sqrt(max(excess, 0)), *_SCALES))
         weights, curve = train(evidence_of(counts, expected, scale), scale, seed, progress)
         return cls(weights, scale, curve)

@@ -73,7 +73,9 @@ def evidence_of(counts: Floats, expected: Floats, scale: float) -> Evidence:
     return Evidence(counts, known * expected, clock, reading, known * between * scale**2)
 
 
-def roll_out(weights: Weights, days: Evidence, guide: Array, noise: Array, scale: float, xp: ModuleType) -> Paths:
+def roll_out(
+    weights: Weights, days: Evidence, guide: Array, noise: Array, scale: float, xp: ModuleType
+) -> Paths:
     """Paths under the control. `noise` is standard normal: for each draw and day, one for c and one an interval.
 
     With no counts the control is zero, and these are new days from the prior.
@@ -92,7 +94,11 @@ def roll_out(weights: Weights, days: Evidence, guide: Array, noise: Array, scale
         diffusion = sizes[:, slot] * xp.exp(log_size)
         ahead = memory * x + sizes[:, slot] * drift
         sharpness = diffusion**2 * precision[:, slot]
-        u = diffusion * (pull[:, slot] - pull_on_c[:, slot] * c - precision[:, slot] * ahead) / (1 + sharpness)
+        u = (
+            diffusion
+            * (pull[:, slot] - pull_on_c[:, slot] * c - precision[:, slot] * ahead)
+            / (1 + sharpness)
+        )
         gain, own = sharpness / (1 + sharpness), steer[:, slot]
         u = u + gain * (own[:, 0] + own[:, 1] * xp.tanh(x / 2) + own[:, 2] * c)
         # A finite step also lets the posterior narrow the noise. That term vanishes as the steps shrink.

@@ -46,7 +46,12 @@ def _descend(
         guide = guide_for({name: value.detach().numpy() for name, value in weights.items()}, some)
         half = rng.standard_normal((-(-_DRAWS_A_STEP // (2 * batch)), batch, slots + 1))
         paths = roll_out(
-            weights, Evidence(*map(_tensor, some)), _tensor(guide), _tensor(np.vstack([half, -half])), scale, torch
+            weights,
+            Evidence(*map(_tensor, some)),
+            _tensor(guide),
+            _tensor(np.vstack([half, -half])),
+            scale,
+            torch,
         )
         elbo = (paths.log_likelihood - paths.divergence).mean()
         optimiser.zero_grad()
@@ -54,7 +59,9 @@ def _descend(
         if torch.nn.utils.clip_grad_norm_(weights.values(), 10.0).isfinite():
             optimiser.step()
         curve[step] = elbo.item()
-    return {name: value.detach().numpy().astype(float) for name, value in weights.items()}, np.nan_to_num(curve)
+    return {name: value.detach().numpy().astype(float) for name, value in weights.items()}, np.nan_to_num(
+        curve
+    )
 
 
 def _tensor(values: Floats) -> Tensor:

@@ -51,7 +51,9 @@ def log_likelihood(swings: Swings, deviations: Floats, noise: Floats) -> Floats:
     return total
 
 
-def maximise(objective: Callable[[Floats], Floats], start: Floats, bounds: Sequence[tuple[float, float]]) -> Floats:
+def maximise(
+    objective: Callable[[Floats], Floats], start: Floats, bounds: Sequence[tuple[float, float]]
+) -> Floats:
     """The best parameters. `objective` scores a row of parameters at a time, so one call gives the gradient."""
     nudges = np.vstack([np.zeros(len(start)), _NUDGE * np.eye(len(start))])
 

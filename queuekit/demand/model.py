@@ -61,7 +61,9 @@ class DemandModel:
     def title(self) -> str:
         return self._process.title
 
-    def predict(self, weekday: str | None = None, seen: Sequence[float] = (), *, seed: int = 0) -> pd.DataFrame:
+    def predict(
+        self, weekday: str | None = None, seen: Sequence[float] = (), *, seed: int = 0
+    ) -> pd.DataFrame:
         """A row for each open interval: its `start`, and the `mean`, `q05`, `q25`, `q75` and `q95` of its count.
 
         `weekday` is by default the working day after the log ends. `seen` are today's counts so far, one for
@@ -70,9 +72,13 @@ class DemandModel:
         day = self._weekday(weekday)
         slots = self._open_slots(day)
         forecast = counts_from(self._draw(day, self._placed(day, seen), seed=seed)[:, slots])
-        bands = {f"q{percent:02d}": forecast.quantile(percent / 100).astype(int) for percent in (5, 25, 75, 95)}
+        bands = {
+            f"q{percent:02d}": forecast.quantile(percent / 100).astype(int) for percent in (5, 25, 75, 95)
+        }
         starts = [clock(slot * self.interval) for slot in slots]
-        return pd.DataFrame({"start": starts, "mean": forecast.mean, **bands})[len(seen) :].reset_index(drop=True)
+        return pd.DataFrame({"start": starts, "mean": forecast.mean, **bands})[len(seen) :].reset_index(
+            drop=True
+        )
 
     def sample_paths(
         self,
@@ -147,7 +153,9 @@ class DemandModel:
             return min(working, key=lambda day: (day - last - 1) % 7)
         day = parse_weekday(name)
         if day not in known:
-            raise InputError(f"The demand model has seen no {WEEKDAYS[day]}. It knows: {', '.join(self.weekdays)}.")
+            raise InputError(
+                f"The demand model has seen no {WEEKDAYS[day]}. It knows: {', '.join(self.weekdays)}."
+            )
         return day
 
     def _open_slots(self, day: int) -> np.ndarray:
@@ -157,7 +165,9 @@ class DemandModel:
         """Counts from opening time, on the whole day's intervals."""
         slots, placed = self._open_slots(day), np.full(self._usual.shape[1], np.nan)
         if len(seen) > len(slots):
-            raise InputError(f"There are {len(seen)} counts so far, but a {WEEKDAYS[day]} has {len(slots)} intervals.")
+            raise InputError(
+                f"There are {len(seen)} counts so far, but a {WEEKDAYS[day]} has {len(slots)} intervals."
+            )
         placed[slots[: len(seen)]] = seen
         if wrong := [value for value in placed if value < 0 or value > 1e9]:
             raise InputError(f"A count so far is {wrong[0]:g}, but should be from 0 to a billion.")
@@ -166,7 +176,9 @@ class DemandModel:
     def _draw(self, day: int, seen: Floats | None = None, count: int = DRAWS, seed: int = 0) -> Floats:
         """Draws of each interval's expected arrivals, from midnight. Stray arrivals out of hours are Poisson."""
         usual = self._usual[day, self._hours]
-        known = np.full(len(usual), np.nan) if seen is None else np.where(usual > 0, seen[self._hours], np.nan)
+        known = (
+            np.full(len(usual), np.nan) if seen is None else np.where(usual > 0, seen[self._hours], np.nan)
+        )
         within = self._process.draw(usual, known, count, np.random.default_rng([seed, day]))
         if np.isnan(known).all():
             within = within * self._process.centre(usual) / np.maximum(within.mean(axis=0), 1e-300)
@@ -192,7 +204,7 @@ def require_days(kind: Kind, history: History) -> None:
         raise InputError(
             f"Too few days for this model ({PROCESSES[kind].title}): it needs {PROCESSES[kind].least_days}, and "
             f"the log has {usable if alike else len(history.days)}{alike}. "
-            f"Use the simpler model {simpler} ({PROCESSES[simpler].title}), or a longer log."
+            f"Use a longer log, or a simpler model: {PROCESSES[simpler].title} ({simpler})."
         )
 
 

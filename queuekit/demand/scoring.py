@@ -7,11 +7,12 @@ import pandas as pd
 
 from queuekit.core.errors import InputError
 from queuekit.core.progress import Progress, silent
-from queuekit.core.units import WEEKDAYS, clock, spoken
+from queuekit.core.units import WEEKDAYS, clock, parse_clock, spoken
 from queuekit.demand.counts import CountForecast, counts_from
-from queuekit.demand.days import Days, dated, unrecorded
+from queuekit.demand.days import Days, dated, days_of, unrecorded
 from queuekit.demand.history import is_open
 from queuekit.demand.model import DemandModel
+from queuekit.logs.model import Log
 
 COLUMNS = ["start", "count", "mean", "q05", "q95"]
 _UPDATE_DRAWS = 2000
@@ -54,16 +55,33 @@ class Forecasts:
 
     def from_time(self, seconds: float) -> "Forecasts":
         starts = self.rows["start"]
-        return Forecasts(self.rows[(starts - starts.dt.normalize()).dt.total_seconds() >= seconds], self.notes)
+        return Forecasts(
+            self.rows[(starts - starts.dt.normalize()).dt.total_seconds() >= seconds], self.notes
+        )
+
+
+def check_demand(
+    model: DemandModel, log: Log, seen_until: str | None = None, *, seed: int = 0, progress: Progress = silent
+) -> Forecasts:
+    """Forecast every interval of another log, such as a later one, and score the forecasts.
+
+    With `seen_until` ("10:00"), the rest of each day is forecast from that day's counts until then.
+    """
+    seconds = None if seen_until is None else parse_clock(seen_until)
+    return forecast_days(model, days_of(log, model.interval), seconds, seed, progress)
 
 
 def forecast_days(
-    model: DemandModel, days: Days, seen_until: float | None = None, seed: int = 0, progress: Progress = silent
+    model: DemandModel,
+    days: Days,
+    seen_until: float | None = None,
+    seed: int = 0,
+    progress: Progress = silent,
 ) -> Forecasts:
     """Forecast every day from the model alone, or with `seen_until` (seconds) the rest of each from its start."""
     if seen_until is not None and seen_until % model.interval:
         raise InputError(
-            f"{clock(seen_until)} falls inside an interval. Choose a time at which one of {spoken(model.interval)} ends."
+            f"{clock(seen_until)} falls inside an interval. Choose a multiple of {spoken(model.interval)}."
         )
     usual = model._usual[days.weekdays]
     unknown = np.isnan(days.counts) | unrecorded(days, usual)
@@ -76,7 +94,11 @@ def forecast_days(
         progress(row / len(days), "Forecasting each day")
         key = (weekday, known[row].tobytes())
         if key not in made:
-            rates = model._draw(weekday, known[row], _UPDATE_DRAWS, seed) if first else model._draw(weekday, seed=seed)
+            rates = (
+                model._draw(weekday, known[row], _UPDATE_DRAWS, seed)
+                if first
+                else model._draw(weekday, seed=seed)
+            )
             forecast = counts_from(rates)
             made[key] = forecast, [forecast.mean, forecast.quantile(0.05), forecast.quantile(0.95)]
         forecast, summary = made[key]

@@ -38,7 +38,9 @@ def queue_moments(model: DemandModel, hours: float, service_rate: float, seed: i
     """
     step = model.interval / 3600 / _FINE
     steps = round(hours / step)
-    paths = np.vstack([model.sample_paths(day, 2000, steps=_FINE, seed=seed)[:, :steps] for day in model.weekdays])
+    paths = np.vstack(
+        [model.sample_paths(day, 2000, steps=_FINE, seed=seed)[:, :steps] for day in model.weekdays]
+    )
     staying = np.diff(np.exp(-service_rate * (hours - step * np.arange(steps + 1)))) / service_rate
     given_path = {"count": paths.sum(axis=1) * step, "busy": paths @ staying}
     return {name: np.array([means.mean(), means.mean() + means.var()]) for name, means in given_path.items()}

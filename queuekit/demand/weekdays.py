@@ -29,7 +29,9 @@ def kinds_of_day(counts: Floats, weekdays: Ints) -> Ints:
     def alike(one: int, other: int) -> bool:
         small, large = sorted(means[day].sum() / window for day in (one, other))
         by_chance = 3 * np.sqrt(large / min(tally[one], tally[other]))
-        return large <= max(_LIKE_SIZE * small, small + by_chance) and not (lacks(one, other) or lacks(other, one))
+        return large <= max(_LIKE_SIZE * small, small + by_chance) and not (
+            lacks(one, other) or lacks(other, one)
+        )
 
     kinds = np.full(7, -1)
     for day in present:
@@ -76,7 +78,9 @@ def _departures(counts: Floats, weekdays: Ints, shared: Floats) -> Floats:
     root, slots = np.sqrt(shared[active]), int(active.sum())
     waves = np.cos(np.pi * np.outer(np.arange(slots) + 0.5, np.arange(slots)) / slots)
     basis = np.linalg.qr(waves * root[:, None])[0]
-    filled = np.where(np.isnan(counts), np.array([_mean(counts[weekdays == day]) for day in present])[group], counts)
+    filled = np.where(
+        np.isnan(counts), np.array([_mean(counts[weekdays == day]) for day in present])[group], counts
+    )
     scores = (filled[:, active] / root - root) @ basis
     centres = np.array([scores[group == number].mean(axis=0) for number in range(len(present))])
     bands = np.ceil(np.log2(np.arange(slots) + 1))

@@ -1,0 +1,36 @@
+"""How much demand varies, what that does to waits, and a forecast that allows for it."""
+
+from functools import partial
+
+import streamlit as st
+
+from queuekit.reports import demand
+from queuekit.ui import demand_inputs, demand_results, demand_use, frame, show, state
+
+with frame.page(
+    "Demand",
+    "Busy and quiet days",
+    "Real demand swings more than chance alone explains. See by how much, and plan for it.",
+):
+    with st.container(border=True):
+        choice = demand_inputs.choose_model()
+
+    if choice:
+        study = choice.study
+        st.info(show.plain(demand.headline(study)), icon=":material/ssid_chart:")
+        waits_spot = st.container()
+        weekday = demand_results.forecast(study)
+        seen = demand_results.today(study, weekday)
+        today_spot = st.container()
+        date = demand_results.variation(study)
+        demand_results.models(choice)
+
+        # The scenario comes last: the charts need none, and so do not wait for its fit.
+        with waits_spot:
+            impact = demand_use.waits(study)
+        if seen:
+            with today_spot:
+                demand_use.use_today(study.model, weekday, seen)
+        section = partial(demand.study_section, study, impact, weekday, date, seen)
+        state.offer_section("demand", section, state.scenario())
+        show.assumptions(demand.notes(study.model, impact))
