@@ -8,6 +8,7 @@ from queuekit.logs.files import asterisk, grid, workbook
 from queuekit.logs.files.decoding import as_utf8
 from queuekit.logs.files.delimited import read_delimited
 from queuekit.logs.files.header import with_header
+from queuekit.logs.files.measures import widened
 from queuekit.logs.files.sources import Allowance, Upload, about
 from queuekit.logs.files.table import Table
 from queuekit.logs.mapping import LogMapping
@@ -61,7 +62,10 @@ def _shaped(cells: Table, mapping: LogMapping, allowance: Allowance) -> Table:
     if (at := asterisk.event_column(cells)) is not None:
         return asterisk.calls_from_events(cells, at)
     unfolded = None if mapping.shape == "customers" else grid.unfolded(cells, mapping.header_row, allowance)
-    return with_header(cells, mapping.header_row) if unfolded is None else unfolded
+    if unfolded is not None:
+        return unfolded
+    table = with_header(cells, mapping.header_row)
+    return table if mapping.shape == "customers" else widened(table)
 
 
 def _chosen_sheets(names: list[str], chosen: str | None, read: Callable[[str], Part]) -> list[Part]:

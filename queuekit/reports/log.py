@@ -107,7 +107,7 @@ def skipped_table(log: Log) -> Table:
 
 
 def _heat_map(counts: DayCounts) -> Chart:
-    means = pd.DataFrame(counts.counts).groupby(counts.days.weekday.to_numpy()).mean()
+    means = pd.DataFrame(counts.counts).groupby(counts.days.day_of_week.to_numpy()).mean()
     used = np.flatnonzero(means.sum() > 0)
     means = means.iloc[:, used[0] : used[-1] + 1]
     period = "hour" if counts.interval == 3600 else spoken(counts.interval)

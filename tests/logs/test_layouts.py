@@ -68,6 +68,29 @@ CUSTOMERS = {
         lambda w: ["WT" + w.index.astype(str), "Support", unix(w.arrival) * 1000, unix(w.service_start) * 1000,
                    unix(w.end) * 1000, w.agent],
     ),
+    "talk without a column for hold": (
+        "Contact status|Enqueue timestamp|Connected to agent timestamp|Disconnect timestamp|ACW end timestamp|"
+        "Agent interaction duration|Agent connection attempts",
+        lambda w: ["Completed", w.arrival, w.service_start, w.hangup, w.end.where(w.served),
+                   hms(w.talk).where(w.served), 1],
+    ),
+    "handling that leaves out the wrap-up": (
+        "Start|Wait|Talk|Hold|Handling duration|Wrap up",
+        lambda w: [w.arrival, hms(w.wait), hms(w.talk), hms(w.hold), hms(w.talk + w.hold), hms(w.wrap)],
+    ),
+    "a zone in the name": (
+        "date (TZ offset incl.)|answered|duration (total)|duration (in call)",
+        lambda w: [w.arrival, either(w, "Yes", "No"), w.wait + w.handle, w.handle],
+    ),
+    "the answer by its place": (
+        "Date|Ticket time|Call time|End time",
+        lambda w: [at(w.arrival, "%d-%b-%y"), at(w.arrival, CLOCK), at(w.service_start, CLOCK), at(w.end, CLOCK)],
+    ),
+    "the end by its place": (
+        "Jour|Prise du ticket|Appel guichet|Départ file|Libéré",
+        lambda w: [at(w.arrival, "%d/%m/%Y"), at(w.arrival, CLOCK), at(w.service_start, CLOCK),
+                   at(w.service_start.fillna(w.end), CLOCK), at(w.end, CLOCK)],
+    ),
     "time before date": (
         "Sid|StartTime|Status|QueueTime (ms)|Duration",
         lambda w: [w.index, at(w.arrival, "%H:%M:%S PDT %Y-%m-%d"), either(w, "completed", "no-answer"),
@@ -221,6 +244,8 @@ def test_a_row_for_each_customer(name, week, check_facts):
     assert list(log.rows["arrival"]) == sorted(week.arrival)
     assert log.rows["wait"].sum() == week.wait.sum()
     assert not log.account.skipped
+    again = read_log(written(CUSTOMERS[name], week), log.account.mapping)
+    pd.testing.assert_frame_equal(again.rows, log.rows)
 
 
 @pytest.mark.parametrize("name", INTERVALS)
@@ -230,6 +255,52 @@ def test_a_row_for_each_interval(name, half_hours, check_facts):
     check_facts(log)
     assert log.interval == 1800
     assert list(log.rows["start"]) == list(half_hours.start)
+
+
+def test_a_row_for_each_measure(half_hours, check_facts):
+    i = half_hours
+    measures = {
+        "Offered": i.calls,
+        "Abandoned": i.calls - i.served,
+        "AHT": i.handle / i.served,
+        "ASA": i.wait / i.served,
+    }
+    rows = pd.DataFrame({"Interval": i.start, **measures}).melt(
+        "Interval", var_name="Metric", value_name="Value"
+    )
+    log = read_log(rows.to_csv(index=False).encode() + b"Grand total,,775\n")
+    check_facts(log)
+    assert log.account.skipped == {"a total": 1}
+
+
+def test_outcomes_beside_a_number_are_not_measures(week, check_facts):
+    layout = (
+        "Time|Status|Number",
+        lambda w: [w.arrival.dt.floor("h"), either(w, "Answered", "Abandoned"), w.index],
+    )
+    check_facts(read_log(written(layout, week)), lacks=("mean",))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Total,2026-03-10,2026-03-09,Time\n4,3,1,09:00\n6,4,2,09:30\n",
+        ",2026-03-09,,2026-03-10,\nTime,AHT,Calls,AHT,Calls\n09:00,270,1,250,3\n09:30,280,2,260,4\n",
+        ",2026-03-09,2026-03-09,2026-03-10,2026-03-10\nTime,Offered,Answered,Offered,Answered\n"
+        "09:00,1,1,3,2\n09:30,2,2,4,4\n",
+    ],
+    ids=["right to left", "merged days", "repeated days"],
+)
+def test_only_a_grids_arrivals_are_counted(text, read):
+    rows = read(text).rows
+    assert list(rows["arrivals"]) == [1, 2, 3, 4]
+    assert list(rows["start"].dt.strftime("%d %H:%M")) == ["09 09:00", "09 09:30", "10 09:00", "10 09:30"]
+
+
+def test_a_dash_in_a_grid_is_none_but_an_unknown_count_is_skipped(read):
+    log = read("Time,2026-03-09,2026-03-10\n09:00,5,-\n09:30,#N/A,3\n10:00,2,4\n")
+    assert list(log.rows["arrivals"]) == [5, 2, 0, 3, 4]
+    assert log.account.skipped == {'no number in "Arrivals"': 1}
 
 
 GRID_DAYS = {"dates": "%d/%m/%Y", "named": "%a %d %b %Y", "midnights": ISO}

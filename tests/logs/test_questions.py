@@ -90,6 +90,10 @@ NOTES = {
     "are in UTC": "Arrival\n1773047898\n1773047998\n",
     'were not used: "Odotus"': f"Arrival,Odotus,Talk\n{STAMP}:10,0:00:12,0:04:00\n",
     "legs or events": f"Time,Call ID\n{STAMP}:10,7\n{STAMP}:20,7\n{STAMP}:30,8\n",
+    "in 33% of the rows": f"Time,Call,Event\n{STAMP}:10,7,a\n{STAMP}:20,7,b\n{STAMP}:30,8,a\n",
+    "like a running total": "Time,Calls\n" + "".join(f"2026-03-09 {h:02}:00,{h * h}\n" for h in range(6, 20)),
+    "multiples of 1 h": "Time,Agent\n" + "".join(f"2026-03-09 {h}:00,Agent 1\n" for h in range(10, 20)),
+    'taken to include "Wrap (s)"': f"Arrival,Handling (s),Wrap (s)\n{STAMP}:10,240,30\n",
     "such as 09 Mar 2062": "Arrival\n" + f"{STAMP}:10\n" * 60 + "2062-03-09 09:00:10\n",
     "though its title is": "Average handle time\nTime,2026-03-09,2026-03-10\n09:00,250,300\n09:30,251,333\n",
     'such as "soon" in row 3': f"Arrival,Wait (s)\n{STAMP}:10,3\n{STAMP}:20,soon\n{STAMP}:30,4\n",
@@ -100,3 +104,8 @@ NOTES = {
 @pytest.mark.parametrize("note", NOTES)
 def test_an_assumption_is_said(note, read):
     assert note in " ".join(read(NOTES[note]).account.notes)
+
+
+def test_answers_and_durations_do_not_give_the_arrival(read):
+    with pytest.raises(Question, match="No column says when customers arrived"):
+        read(f"Answered at,Duration (s)\n{STAMP}:10,240\n")

@@ -1,6 +1,7 @@
 """A grid of days by times, either way round, unfolded into a row for each cell."""
 
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 import pyarrow as pa
@@ -20,6 +21,7 @@ _OTHER_MEASURES = frozenset(
 
 def unfolded(table: Table, header_row: int | None, allowance: Allowance) -> Table | None:
     """None if the table is not a grid."""
+    table = _labels_first(table)
     head = table.head(HEAD_ROWS)
     for at in range(len(head) - 1) if header_row is None else [header_row - 1]:
         if (
@@ -34,6 +36,19 @@ def unfolded(table: Table, header_row: int | None, allowance: Allowance) -> Tabl
         if at >= 2 and all(len(VALUES.intersection(map(kind_of, row))) > 1 for row in head[at - 2 : at + 1]):
             break  # well into the rows of an ordinary table
     return None
+
+
+def _labels_first(table: Table) -> Table:
+    """A grid written from right to left, with its times or days in the last column, gets them in the first."""
+    kinds = [[kind_of(cell) for cell in row] for row in table.head(12)]
+    for above, row in pairwise(kinds):
+        headed = sum(
+            pair in (("date", "number"), ("clock", "number")) for pair in zip(above, row, strict=True)
+        )
+        labelled = above[-1] in ("text", "blank") and row[-1] in ("clock", "date", "weekday")
+        if headed > 1 and labelled and set(row[:-1]) <= {"number", "blank"}:
+            return replace(table, columns=[table.columns[-1], *table.columns[:-1]])
+    return table
 
 
 def _axis(cells: list[str]) -> tuple[str, list[int]] | None:
@@ -70,12 +85,18 @@ def _has_counts(rows: list[list[str]], places: list[int]) -> bool:
 
 
 def _unfold(table: Table, head: list[list[str]], at: int, axis: str, places: list[int]) -> Table:
-    body = table.take(slice(at + 1, None))
+    counted = _counted_columns(head[at], head[at + 1], places)
+    body = table.take(slice(at + 1 + bool(counted), None))
+    sides, unused = list(range(places[0])), _unused(head[at], places)
+    if counted:
+        read = {head[at + 1][place] for place in counted}
+        unused = [name for name in dict.fromkeys(head[at + 1][len(sides) :]) if name not in read]
+    first = list(counted.values()) or [head[at][place] for place in places]
+    places = list(counted) or places
     rows = np.repeat(np.arange(len(body)), len(places))
     cell = np.tile(np.arange(len(places)), len(body)) * len(body) + rows
     counts = pa.concat_arrays([body.columns[place] for place in places]).take(cell)
-    headings, heading_row, faults = _headings(body, [head[at][place] for place in places], places)
-    sides = list(range(places[0]))
+    headings, heading_row, faults = _headings(body, first, places)
     names = [f"Column {side + 1}" if head[at][side] in ("", axis) else head[at][side] for side in sides]
     below = [[kind_of(row[side]) for row in head[at + 1 :]] for side in sides]
     merits = [
@@ -83,7 +104,7 @@ def _unfold(table: Table, head: list[list[str]], at: int, axis: str, places: lis
         for k in below
     ]
     key = int(np.argmax(merits))
-    if axis == "Time" and "clock" in below[key] and kind_of(head[at][places[0]]) == "number":
+    if axis == "Time" and "clock" in below[key] and kind_of(first[0]) == "number":
         axis = "Day"  # Beside times of day, 1, 2, 3 are the days of a month.
     names[key] = "Date" if axis == "Time" else "Time"
     for side in sides:
@@ -99,10 +120,7 @@ def _unfold(table: Table, head: list[list[str]], at: int, axis: str, places: lis
         layout=f"a grid of days by times in {table.layout}",
         reshaped=True,
     )
-    unused = [
-        name for place, name in enumerate(head[at]) if name and place > places[0] and place not in places
-    ]
-    if unused := [name for name in unused if not has_word(name, "total")]:
+    if unused := [name for name in unused if name and not has_word(name, "total")]:
         grid = replace(
             grid, notes=[*grid.notes, f"These columns of the grid were not read: {listed(unused)}."]
         )
@@ -111,6 +129,24 @@ def _unfold(table: Table, head: list[list[str]], at: int, axis: str, places: lis
         note = f"The grid's cells were read as arrivals, though its title is {listed(grid.titles)}."
         grid = replace(grid, notes=[*grid.notes, note])
     return grid.take(np.flatnonzero(~heading_row[rows]))
+
+
+def _unused(header: list[str], places: list[int]) -> list[str]:
+    return [name for place, name in enumerate(header) if place > places[0] and place not in places]
+
+
+def _counted_columns(header: list[str], below: list[str], places: list[int]) -> dict[int, str]:
+    """Where each day has several columns, such as Calls and AHT: the columns of arrivals, with their days."""
+    counted, owner = {}, places[0]
+    for place in range(places[0], len(header)):
+        owner = place if header[place] else owner
+        if owner in places and _counts_arrivals(read_name(below[place]).ideas):
+            counted[place] = header[owner]
+    return counted
+
+
+def _counts_arrivals(ideas: frozenset[str]) -> bool:
+    return bool(ideas & {"offered", "calls", "arrive"}) and not ideas & _OTHER_MEASURES
 
 
 def _headings(
@@ -141,5 +177,4 @@ def _other_measures(body: Table, side: int) -> np.ndarray | None:
     codes, labels = as_labels(body.columns[side])
     ideas = [read_name(label).ideas for label in labels]
     other = np.array([bool(found & _OTHER_MEASURES) for found in ideas])
-    counts = any(found & {"offered", "calls", "arrive"} and not found & _OTHER_MEASURES for found in ideas)
-    return other[codes] if counts and other.any() else None
+    return other[codes] if any(map(_counts_arrivals, ideas)) and other.any() else None

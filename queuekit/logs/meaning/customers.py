@@ -36,6 +36,7 @@ def read_customers(work: Workings, first: Role, start: Times) -> pd.DataFrame:
     abandoned = gave_up(work, served, evidence)
     left = np.zeros(len(start.wall), bool) if abandoned is None else abandoned
     _mend_hold(work, lasted, left)
+    _mend_handle(work, lasted, left)
     at["arrival"] = _arrival(work, first, at, lasted, left)
     wait = _wait(work, at, lasted, left)
     handle = _handle(work, at, lasted, wait, left)
@@ -113,6 +114,26 @@ def _mend_hold(work: Workings, lasted: Columns, left: Bools) -> None:
         work.notes.append(f"{work.header('hold')} was read as the wait, since callers who gave up have one.")
         lasted["wait"], work.roles["wait"] = lasted.pop("hold"), work.roles.pop("hold")
         work.read_as["wait"] = work.read_as["hold"]
+
+
+def _mend_handle(work: Workings, lasted: Columns, left: Bools) -> None:
+    """Some systems' "handling time" ends with the call. That shows where it is less than its supposed parts."""
+    if not {"handle", "wrap"} <= lasted.keys() or work.told(work.mapping.columns, "handle"):
+        return
+    if not (wrapped := work.kept & ~left & (lasted["wrap"] > _CLOCK_SLACK)).any():
+        return
+    handle, wrap = work.header("handle"), work.header("wrap")
+    short = lasted["handle"] < _sum(lasted, "talk", "wrap") - _CLOCK_SLACK / 2
+    if short[wrapped].mean() > (0.5 if "talk" in lasted else 0.02):
+        work.notes.append(f"{handle} is too short to include {wrap}, so the handle time is their sum.")
+        lasted["talk"], work.roles["talk"] = lasted.pop("handle"), work.roles.pop("handle")
+        work.read_as["talk"] = work.read_as["handle"]
+        if "hold" in lasted:  # It is part of the handling.
+            del lasted["hold"], work.roles["hold"]
+    elif "talk" not in lasted:
+        work.notes.append(
+            f"{handle} was taken to include {wrap}. If it does not, mark it as talk time (--column)."
+        )
 
 
 def _sum(lasted: Columns, *roles: Role) -> Floats:
@@ -195,7 +216,8 @@ def _handle(work: Workings, at: Columns, lasted: Columns, wait: Floats | None, l
     if "wrap" not in lasted and "wrap_end" in at and "end" in at:
         wrap = np.nan_to_num(np.maximum(at["wrap_end"] - at["end"], 0))
     if "talk" in lasted:
-        return lasted["talk"] + _sum(lasted, "hold") + wrap
+        hold = _sum(lasted, "hold") if "hold" in lasted else _unlisted_hold(work, at, lasted, left)
+        return lasted["talk"] + hold + wrap
     if "answer" in at and ("end" in at or "wrap_end" in at):
         return (at["end"] + wrap if "end" in at else at["wrap_end"]) - at["answer"]
     if "duration" in lasted:
@@ -215,6 +237,25 @@ def _handle(work: Workings, at: Columns, lasted: Columns, wait: Floats | None, l
             "handle time. If they waited first, it is too long."
         )
     return at["end"] - at["arrival"] - (0 if wait is None else wait) + wrap
+
+
+def _unlisted_hold(work: Workings, at: Columns, lasted: Columns, left: Bools) -> Floats:
+    """Where talk fills many calls from answer to end, what it leaves of the others was spent on hold."""
+    none = np.zeros(len(left))
+    if "answer" not in at or "end" not in at:
+        return none
+    rest = at["end"] - at["answer"] - lasted["talk"]
+    known = work.kept & ~left & np.isfinite(rest)
+    # A rest that is never less than the after-call work is that work, and one below zero comes of a coarse clock.
+    is_wrap = "wrap" in lasted and (rest >= _sum(lasted, "wrap") - 1)[known].all()
+    fills = known.any() and (abs(rest[known]) <= 1).mean() > 0.3 and (rest[known] < -1).mean() < 0.02
+    if is_wrap or not fills or not (rest[known] > _CLOCK_SLACK).any():
+        return none
+    work.notes.append(
+        f"No column gives the hold time, so it was read as the time from {work.header('answer')} to "
+        f"{work.header('end')} less {work.header('talk')}."
+    )
+    return np.where(rest > 1, rest, 0)
 
 
 def _includes_wait(work: Workings, whole: Floats, wait: Floats, left: Bools) -> bool:

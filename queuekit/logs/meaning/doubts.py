@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from queuekit.core.units import spoken
 from queuekit.logs.account import Question, listed, quoted
 from queuekit.logs.cells.digits import filled
 from queuekit.logs.meaning.profile import Profile
@@ -60,7 +61,7 @@ def note_unused_times(work: Workings, rows: pd.DataFrame) -> None:
         if name.ideas & {"aside", "id", "triage", "abandon", "interval"} or profile.kind in ("text", "blank"):
             return False
         named = name.unit or name.ideas & {"time", "duration"}
-        if profile.kind == "length" or (named and profile.fits.get("duration") == 1):
+        if (named or profile.kind in ("length", "clock")) and profile.fits.get("duration") == 1:
             return lacking or name.unknown_words > 0
         unnamed = profile.kind == "number" and name.words >= {"column"}
         return lacking and (unnamed or profile.kind in ("clock", "stamp"))
@@ -72,12 +73,37 @@ def note_unused_times(work: Workings, rows: pd.DataFrame) -> None:
         )
 
 
+def note_running_total(work: Workings, rows: pd.DataFrame) -> None:
+    """A wallboard's counter only rises until the day is over."""
+    if work.has("arrivals") and rows["start"].is_unique:
+        ordered = rows.sort_values("start")
+        steps = ordered["arrivals"].groupby(ordered["start"].dt.normalize()).diff().dropna()
+        if len(steps) >= 12 and (steps >= 0).all() and (steps > 0).mean() > 0.5:
+            work.notes.append(
+                f"{work.header('arrivals')} never falls during a day, like a running total. Each value was read as "
+                "one interval's arrivals: if they are totals so far, export the count for each interval."
+            )
+
+
+def note_round_times(work: Workings, step: int | None) -> None:
+    """Customers who all come on the half hour may be intervals whose count has an unknown name."""
+    if step and step >= 900 and work.kept.sum() >= 8:
+        work.notes.append(
+            f"The times are multiples of {spoken(step)}, yet each row was read as one customer. If the rows "
+            "are intervals, say so (--shape)."
+        )
+
+
 def note_shared_ids(work: Workings, rows: pd.DataFrame) -> None:
     """Some systems write a row for each leg or event of a call, which would pass for several arrivals."""
     rows = rows.head(50_000)
     for profile, cells in zip(work.profiles, work.table.columns, strict=True):
         name = profile.name
-        if "id" in name.ideas and len(name.words) == 2 and has_word(profile.header, "one_call"):
+        if len(name.words) == 1 + ("id" in name.ideas) and has_word(profile.header, "one_call"):
+            if profile.kind not in ("number", "text") or len(set(profile.texts)) < len(profile.texts) / 10:
+                continue
+            if "calls" in name.ideas or work.role_of(work.profiles.index(profile)) != "ignore":
+                continue
             ids = cells.take(rows.index.to_numpy())
             codes, times = ids.dictionary_encode().indices.to_numpy(), rows["arrival"].to_numpy()
             order = np.lexsort((times, codes))

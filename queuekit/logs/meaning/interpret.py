@@ -57,12 +57,13 @@ def interpret(work: Workings, roster: bool = False) -> Part:
             doubts.ask_which_count(work)
         rows, interval = read_intervals(work, first, start, roster)
         doubts.note_unused_times(work, rows)
+        doubts.note_running_total(work, rows)
         return Part(work, rows, interval)
     if first == "date":
         raise ask_for_column(
             work, "arrival", "The rows have dates, but no column gives the time of day.", "moment"
         )
-    if first in ("answer", "end") and not work.has("wait", "duration"):
+    if first in ("answer", "end") and not work.has("wait") and not (first == "end" and work.has("duration")):
         raise ask_for_column(work, "arrival", "No column says when customers arrived.", "moment")
     _drop(work, _OF_INTERVALS)
     for role in ("answered", "abandoned"):
@@ -71,6 +72,7 @@ def interpret(work: Workings, roster: bool = False) -> Part:
     rows = read_customers(work, first, start)
     doubts.note_unused_times(work, rows)
     doubts.note_shared_ids(work, rows)
+    doubts.note_round_times(work, common_step(start.wall))
     return Part(work, rows, None)
 
 
@@ -98,7 +100,7 @@ def _drop(work: Workings, roles: tuple[Role, ...]) -> None:
 
 def _claim_lone_count(work: Workings, role: Role) -> None:
     """Beside regular times, a single column of numbers is the count, whatever it is called."""
-    if role == "agents" and not work.has("agents") and work.table.reshaped:
+    if role == "agents" and not work.has("agents") and work.table.layout.startswith("a grid"):
         work.roles["agents"] = work.roles.pop("arrivals")
     spare = [
         at

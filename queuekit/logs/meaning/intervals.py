@@ -4,11 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
+import pyarrow.compute as pc
 
 from queuekit.core.arrays import Floats
 from queuekit.core.units import DAY_SECONDS, spoken
 from queuekit.logs.account import Question, counted
-from queuekit.logs.cells.digits import Cells, filled
+from queuekit.logs.cells.digits import filled
 from queuekit.logs.files.table import as_labels, as_values
 from queuekit.logs.mapping import Role
 from queuekit.logs.meaning.customers import label_column
@@ -98,10 +99,13 @@ def _interval(work: Workings, first: Role, start: Times) -> float:
     return float(step)
 
 
-def _count(work: Workings, role: Role, needed: bool = True, cells: Cells | None = None) -> Floats:
+def _count(work: Workings, role: Role, needed: bool = True, at: int | None = None) -> Floats:
     """Blank means none, unless the column also writes its zeros."""
-    cells = work.cells(role) if cells is None else cells
+    written = work.table.columns[work.roles[role] if at is None else at]
+    cells = as_values(written)
     counts, blank = work.numbers(role, cells, whole=role != "agents"), ~filled(cells)
+    if role == "arrivals":  # A dash is none, but "n/a" is a count that nobody knows.
+        blank &= ~pc.match_substring_regex(written, "[A-Za-z?]").to_numpy(zero_copy_only=False)
     counts[~((counts >= 0) & (counts < 1e9))] = np.nan
     work.read_as[role] = "a count"
     if blank[work.kept].any() and (
@@ -124,9 +128,9 @@ def _measures(work: Workings) -> dict[str, Floats]:
     counts = {
         r: _count(work, r, needed=r == "arrivals" or not work.has("arrivals")) for r in COUNTS if work.has(r)
     }
-    for at, cells in enumerate(work.table.columns):
+    for at in range(len(work.table.columns)):
         if work.role_of(at) == "arrivals" and at != work.roles["arrivals"]:
-            counts["arrivals"] = counts["arrivals"] + _count(work, "arrivals", cells=as_values(cells))
+            counts["arrivals"] = counts["arrivals"] + _count(work, "arrivals", at=at)
     if "arrivals" not in counts:
         counts["arrivals"] = counts["answered"] + counts.get("abandoned", 0)
         parts = " plus ".join(work.header(role) for role in COUNTS[1:] if work.has(role))

@@ -107,9 +107,10 @@ class Profile:
         if np.isnan(clock).mean() > 0.5 or not (clock > 0).any():
             return {"duration": 1, "moment": UNLIKELY * bool((clock == 0).any())}
         # Read as times of day, durations crowd the small hours.
-        if np.median(clock[clock > 0]) < (1.5 if self.texts[0].count(":") > 1 else 6) * 3600:
+        hours, has_seconds = np.median(clock[clock > 0]) / 3600, self.texts[0].count(":") > 1
+        if hours < (1.5 if has_seconds else 6):
             return {"duration": 1, "moment": UNLIKELY}
-        return {"moment": 1, "duration": 2 * UNLIKELY}
+        return {"moment": 1, "duration": UNLIKELY if has_seconds and hours > 9 else 2 * UNLIKELY}
 
     def _number_fits(self) -> dict[str, float]:
         if self.holds_dates:

@@ -7,7 +7,7 @@ import numpy as np
 from queuekit.core.arrays import Floats
 from queuekit.core.errors import InputError
 from queuekit.core.units import DAY_SECONDS
-from queuekit.logs.account import listed
+from queuekit.logs.account import listed, quoted
 from queuekit.logs.cells.digits import filled
 from queuekit.logs.mapping import LogMapping, Role
 from queuekit.logs.meaning.profile import Profile
@@ -15,6 +15,7 @@ from queuekit.logs.vocabulary import RULES, Rule, fold, has_word, is_word, outco
 
 _ARRIVAL_CANDIDATES = ("joined", "came", "start", "time")
 _HARMLESS = frozenset({"time", "when", "call", "calls", "duration", "length", "unit", "name", "mean", "date"})
+_OTHER_EVENTS = frozenset({"triage", "hold", "wrap", "ring", "menu", "abandon", "end", "interval"})
 _PART_RANGES = {
     "year": (1, 2099),
     "month": (1, 12),
@@ -48,6 +49,7 @@ def assign_roles(profiles: list[Profile], mapping: LogMapping) -> tuple[dict[Rol
     _settle_arrival(roles, profiles)
     spare = [at for at in free if at not in roles.values() and "aside" not in profiles[at].name.ideas]
     notes = _times_by_value(roles, profiles, [at for at in spare if claims[at][0] == 0])
+    notes += _service_by_value(roles, profiles, [at for at in spare if at not in roles.values()])
     _labels_by_value(roles, profiles, free)
     _drop_spare_parts(roles, profiles, free)
     return cast(dict[Role, int], roles), notes
@@ -95,6 +97,7 @@ def _score(rule: Rule, profile: Profile, fits: dict[str, float]) -> float:
         ideas = ideas - {"number"} | {"count"}
     weight = fits.get(rule.values, 0)
     barred = {"aside", *rule.unless}
+    barred |= set() if profile.kind == "stamp" else {"zone"}
     barred |= set() if rule.values == "share" else {"share"}
     barred |= set() if rule.values == "label" else {"id"}
     if rule.values == "duration":
@@ -173,6 +176,29 @@ def _times_by_value(roles: dict[str, int], profiles: list[Profile], spare: list[
     return [
         f"No column is named as the arrival, so going by their values {names} was read as {', '.join(order)}."
     ]
+
+
+def _service_by_value(roles: dict[str, int], profiles: list[Profile], spare: list[int]) -> list[str]:
+    """Where nothing else gives the start or the end of service, a time that falls in its place does."""
+    if {"arrival", "end"} <= roles.keys() and not roles.keys() & {"answer", "queue_exit", "wait", "ring"}:
+        role, after, words = "answer", "arrival", "between the arrival and the end, and was read as the start"
+    elif "answer" in roles and not roles.keys() & {"end", "wrap_end", "talk", "handle", "duration"}:
+        role, after, words = "end", "answer", "after the answer, and was read as the end"
+    else:
+        return []
+
+    def in_place(profile: Profile) -> bool:
+        if profile.kind not in ("clock", "stamp") or profile.name.ideas & _OTHER_EVENTS:
+            return False
+        sides = [_gaps(profiles[roles[after]], profile)]
+        sides += [_gaps(profile, profiles[roles["end"]])] if "end" in roles else []
+        return all(len(gaps) > 2 and (gaps >= 0).mean() > 0.95 and (gaps > 0).mean() > 0.1 for gaps in sides)
+
+    if len(found := [at for at in spare if in_place(profiles[at])]) != 1:
+        return []
+    roles[role] = found[0]
+    header = quoted(profiles[found[0]].header)
+    return [f"{header} falls {words} of service. If that is wrong, correct its meaning (--column)."]
 
 
 def _labels_by_value(roles: dict[str, int], profiles: list[Profile], guessed: list[int]) -> None:
