@@ -13,7 +13,7 @@ STEPS = (
         {"Data": "Upload a log"},
     ),
     (
-        "2. See tomorrow, and staff it",
+        "2. Staff tomorrow",
         "Waits through the day, then the cheapest roster that meets your target.",
         {"Compare": "See the waits", "Plan": "Get the roster"},
     ),

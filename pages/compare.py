@@ -16,16 +16,18 @@ with frame.page(
 ):
     with st.container(border=True):
         scenario = scenario_panel()
+    answer = st.container()  # right under the sliders, so that their effect is in view
     methods = engines.choose_methods()
     waiting = st.container()
     comparison = engines.comparison_so_far(scenario, methods)
     engines.show_refusals(comparison, methods)
 
     if comparison.predictions:
-        engines.headline(comparison.predictions[0])
-        show.sentences(prediction.findings(comparison))
         drawn = engines.curves_to_draw(comparison, methods)
-        show.chart(curve_chart(drawn, "mean_wait"))
+        with answer:
+            engines.headline(comparison.predictions[0])
+            show.chart(curve_chart(drawn, "mean_wait"))
+        show.sentences(prediction.findings(comparison))
         others = [name for name in CURVE_TITLES if name != "mean_wait"]
         curve = st.segmented_control(
             "More curves",
@@ -35,7 +37,7 @@ with frame.page(
             format_func=CURVE_TITLES.__getitem__,
             key="curve",
         )
-        show.side_by_side([curve_chart(drawn, curve), workload_chart(scenario)])
+        show.blocks([curve_chart(drawn, curve), workload_chart(scenario)])
         show.table(prediction.engine_table(comparison))
         shown = engines.choose_prediction(comparison)
         show.blocks([prediction.interval_table(shown), prediction.curves_table(shown)])

@@ -59,3 +59,13 @@ def spoken(seconds: float) -> str:
         return f"{minutes} min" + (f" {rest} s" if rest else "")
     hours, rest = divmod(round(seconds / 60), 60)
     return f"{hours} h" + (f" {rest} min" if rest else "")
+
+
+def amount(value: float) -> str:
+    """ "1,250" or "7.5": two decimals at most, and never an exponent."""
+    return f"{value:,.2f}".rstrip("0").rstrip(".")
+
+
+def counted(count: float, noun: str) -> str:
+    """ "1 agent" or "1,250 agents"."""
+    return f"{amount(count)} {noun}{'s' * (count != 1)}"

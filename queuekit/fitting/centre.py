@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from queuekit.core.progress import Progress
-from queuekit.core.units import spoken
+from queuekit.core.units import counted, spoken
 from queuekit.fitting.calibration import Calibration, calibrate
 from queuekit.fitting.durations import DurationFit, fit_handle_time, fit_patience
 from queuekit.fitting.duty import Duty, SpanRule, duty_from_queueing, duty_of_roster, duty_of_spans
@@ -120,7 +120,7 @@ def is_calibration_note(note: str) -> bool:
 def describe_calibration(found: Calibration) -> list[str]:
     """The corrections in a manager's words."""
     check = (
-        f"Replaying {found.days} past day{'s' * (found.days > 1)} just as logged gives a service level of "
+        f"Replaying {counted(found.days, 'past day')} just as logged gives a service level of "
         f"{found.uncorrected:.0%}; the real one was {found.actual:.0%}."
     )
     if found.extra > 0:

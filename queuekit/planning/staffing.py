@@ -159,7 +159,7 @@ def _check(scenario: Scenario, targets: Targets, intervals: int) -> None:
     if targets.share_of_days is not None and not isinstance(scenario.arrivals, Paths):
         raise InputError(
             "Planning for a share of days needs a scenario with busy and quiet days. "
-            "Add them on the Demand page, or with queuekit demand."
+            "Add them on the Demand page, or with queuekit demand LOG --save-scenario S.json."
         )
 
 

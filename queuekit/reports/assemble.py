@@ -17,6 +17,7 @@ from queuekit.planning.shifts import ShiftRules
 from queuekit.planning.staffing import staff
 from queuekit.reports.backtest import backtest_section
 from queuekit.reports.cost import cost_section
+from queuekit.reports.demand import demand_section
 from queuekit.reports.document import Section
 from queuekit.reports.files import check_report_name, write_report
 from queuekit.reports.fit import fit_section
@@ -118,9 +119,7 @@ def sections_on(
             )
             return [backtest_section(result)]
         case "demand":
-            from queuekit.reports.demand import demand_section
-
-            return [demand_section(log, seed, progress)]
+            return [demand_section(log, seed, progress, scenario)]
         case "waits":
             return [default_waits_section(log)]
         case "cost":

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from queuekit.core.units import spoken
+from queuekit.core.units import counted, spoken
 from queuekit.engines.prediction import floats
 from queuekit.logs.counts import seconds_of_day
 from queuekit.planning import Backtest
@@ -45,7 +45,7 @@ def verdict(result: Backtest) -> str:
     assert error is not None  # every test day has calls
     words = next(words for limit, words in _VERDICTS if error <= limit)
     words += (
-        f": over {days} later day{'s' * (days > 1)}, its daily service level ({spoken(result.target_wait_seconds)}) "
+        f": over {counted(days, 'later day')}, its daily service level ({spoken(result.target_wait_seconds)}) "
         f"was off by {_points(error)} on average."
     )
     return words + (" So few days are weak evidence." if days < _FEWEST_DAYS else "")

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from queuekit.core.units import spoken
+from queuekit.core.units import counted, spoken
 from queuekit.engines import Prediction
 from queuekit.engines.prediction import floats
 from queuekit.planning import Plan, Targets
@@ -59,7 +59,7 @@ def findings(plan: Plan) -> tuple[str, ...]:
     if ours is None or theirs is None:
         return ("No calls arrive in this scenario, so no agents are needed.",)
     hours, peak = agent_hours(scenario), int(np.argmax(plan.servers))
-    size = f"{hours:,.5g} agent-hours, with a peak of {max(plan.servers):,} agents at "
+    size = f"{counted(hours, 'agent-hour')}, with a peak of {counted(max(plan.servers), 'agent')} at "
     size += timeline.time_label(scenario, peak * scenario.staffing.interval)
     if plan.unmet:
         found = [
@@ -83,7 +83,7 @@ def findings(plan: Plan) -> tuple[str, ...]:
     falls = f"and fall to {theirs[0]:.0%} from {theirs[1]}"
     if theirs[0] >= plan.targets.service_level:
         falls = f"for a service level of {plan.erlang_c.day['service_level']:.0%}"
-    return (*found, f"Erlang C would staff {erlang_hours:,.5g} agent-hours ({than}), {falls}.")
+    return (*found, f"Erlang C would staff {counted(erlang_hours, 'agent-hour')} ({than}), {falls}.")
 
 
 def notes(plan: Plan) -> tuple[str, ...]:
@@ -115,8 +115,8 @@ def agents_chart(plan: Plan) -> Chart:
     figures.add_line(figure, x, figures.held(theirs), "Erlang C", figures.RED, "dot", steps=True)
     figures.add_line(figure, x, figures.held(load), "Work arriving", figures.GREY, "dash", steps=True)
     reading = (
-        f"The plan needs fewer agents than Erlang C in {(ours < theirs).sum()} of the {len(ours)} intervals, "
-        f"and more in {(ours > theirs).sum()}."
+        f"The plan needs fewer agents than Erlang C in {(ours < theirs).sum() or 'none'} of the {len(ours)} intervals, "
+        f"and more in {(ours > theirs).sum() or 'none'}."
     )
     return Chart("Agents in each interval", figure, reading)
 

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from queuekit.core.units import counted
 from queuekit.engines import Prediction
 from queuekit.engines.comparison import Comparison, errors_against
 from queuekit.engines.predict import engine_name
@@ -46,7 +47,9 @@ def findings(comparison: Comparison) -> tuple[str, ...]:
     scenario, day, intervals = lead.scenario, lead.day, lead.intervals
     if not day["offered"]:
         return ("No calls arrive in this scenario.",)
-    found = [f"Expect {day['offered']:,.0f} calls, with {agent_hours(scenario):,.4g} agent-hours on duty."]
+    found = [
+        f"Expect {day['offered']:,.0f} calls, with {counted(agent_hours(scenario), 'agent-hour')} on duty."
+    ]
     if day["service_level"] is not None:
         target = duration_words(scenario, scenario.target_wait)
         found.append(f"The service level is {day['service_level']:.0%} within {target}.")
@@ -61,12 +64,12 @@ def findings(comparison: Comparison) -> tuple[str, ...]:
         worst = intervals.iloc[np.nanargmin(levels)]
         found.append(
             f"The hardest stretch is {span_words(scenario, worst['start'], worst['end'])}, with a service level "
-            f"of {worst['service_level']:.0%} and {worst['servers']:.4g} agents."
+            f"of {worst['service_level']:.0%} and {counted(worst['servers'], 'agent')}."
         )
     for erlang in (p for p in comparison.predictions if p.engine == "erlang-c"):
         if unstable := int((erlang.intervals["status"] == "unstable").sum()):
             found.append(
-                f"Erlang C calls {unstable} of the {len(intervals)} intervals unstable, and gives no answer for them."
+                f"Erlang C has no answer for {unstable} of the {len(intervals)} intervals: it finds them unstable."
             )
         elif erlang is not lead:
             found.append(

@@ -88,7 +88,7 @@ def _reading(lead: Prediction, curve: str) -> str:
     )
     target = duration_words(scenario, scenario.target_wait)
     return {
-        "mean_wait": f"A caller who holds on waits longest at {when}: {duration_words(scenario, top)} on average.",
+        "mean_wait": f"Waits peak at {when}, at {duration_words(scenario, top)} for a caller who does not give up.",
         "p_late": f"The chance of waiting more than {target} is highest at {when}, at {top:.0%}.",
         "p_delay": f"The chance of finding every agent busy is highest at {when}, at {top:.0%}.",
         "p_abandon": f"The chance that a caller gives up is highest at {when}, at {top:.0%}.",

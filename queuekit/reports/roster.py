@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from queuekit.core.units import SECONDS_IN, spoken
+from queuekit.core.units import SECONDS_IN, amount, counted, spoken
 from queuekit.engines.prediction import floats
 from queuekit.planning.roster import Roster, RosterDay
 from queuekit.reports import figures
@@ -54,7 +54,7 @@ def findings(roster: Roster) -> tuple[str, ...]:
     ]
     found = [
         f"The {'best partial' if gaps else 'cheapest'} roster has {roster.shifts:,} shifts: "
-        f"{roster.paid_hours:,.5g} paid hours, or {roster.full_time_equivalents:,.1f} full-time equivalents, "
+        f"{amount(roster.paid_hours)} paid hours, or {roster.full_time_equivalents:,.1f} full-time equivalents, "
         f"at a cost of {roster.cost:,.0f}."
     ]
     if gaps:
@@ -105,7 +105,7 @@ def notes(roster: Roster) -> tuple[str, ...]:
 def shifts_chart(day: RosterDay) -> Chart:
     scenario = day.confirmed.scenario
     shifts = list(day.cover.people.items())
-    figure = figures.scenario_figure(scenario, "Shift", height=int(np.clip(110 + 20 * len(shifts), 340, 900)))
+    figure = figures.scenario_figure(scenario, "", height=int(np.clip(110 + 20 * len(shifts), 340, 900)))
     figure.update_layout(hovermode="closest")
     working, resting = [], []
     for row, (shift, _) in enumerate(shifts):
@@ -128,8 +128,7 @@ def shifts_chart(day: RosterDay) -> Chart:
         showgrid=False,
         zeroline=False,
     )
-    figure.update_yaxes(title_text="People × shift", title_standoff=8)
-    reading = f"{sum(day.cover.people.values()):,} people work {len(shifts)} different shifts."
+    reading = f"The roster has {counted(len(shifts), 'different shift')}; each row starts with how many people work it."
     return Chart("Shifts", figure, reading)
 
 
@@ -143,8 +142,10 @@ def cover_chart(day: RosterDay, title: str = "People rostered and needed") -> Ch
     spare, short = (
         np.maximum(sign * (cover.rostered - cover.needed), 0).sum() * cover.slot / 60 for sign in (1, -1)
     )
-    reading = f"The shifts fall {short:,.4g} hours short" if short else "The shifts cover every interval"
-    return Chart(title, figure, f"{reading}, with {spare:,.4g} hours to spare where they overlap.")
+    reading = (
+        f"The shifts fall {counted(short, 'hour')} short" if short else "The shifts cover every interval"
+    )
+    return Chart(title, figure, f"{reading}, with {counted(spare, 'hour')} to spare where they overlap.")
 
 
 def delivery_chart(day: RosterDay) -> Chart:

@@ -8,7 +8,6 @@ from contextlib import contextmanager
 
 import streamlit as st
 
-from queuekit.core.bundled import BUNDLED
 from queuekit.ui import show, state
 from queuekit.warmup import warm_up_in_background
 
@@ -37,8 +36,7 @@ def _file_of(name: str) -> str:
 
 def link(name: str, label: str | None = None) -> None:
     """A link to another page."""
-    if (BUNDLED / _file_of(name)).exists():
-        st.page_link(_file_of(name), label=label or name, icon=_ICONS[name])
+    st.page_link(_file_of(name), label=label or name, icon=_ICONS[name])
 
 
 @contextmanager

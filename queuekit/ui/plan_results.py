@@ -5,6 +5,7 @@ from functools import partial
 
 import streamlit as st
 
+from queuekit.core.units import amount
 from queuekit.engines import predict
 from queuekit.engines.comparison import Comparison
 from queuekit.fitting.centre import is_calibration_note
@@ -51,13 +52,13 @@ def choose_day(scenarios: Sequence[Scenario]) -> int:
 def agents_needed(plan: Plan, present: Scenario) -> None:
     worst = plan_report.lowest_level(plan.confirmed)
     show.metrics(
-        ("Agent-hours needed", f"{agent_hours(plan.confirmed.scenario):,.5g}", "Time spent ready for calls."),
+        ("Agent-hours needed", amount(agent_hours(plan.confirmed.scenario)), "Time spent ready for calls."),
         (
             "Erlang C would staff",
-            f"{agent_hours(plan.erlang_c.scenario):,.5g}",
+            amount(agent_hours(plan.erlang_c.scenario)),
             "Agent-hours, for the same target.",
         ),
-        ("On duty now", f"{agent_hours(present):,.5g}", "Agent-hours in the scenario's own roster."),
+        ("On duty now", amount(agent_hours(present)), "Agent-hours in the scenario's own roster."),
         ("Lowest interval", f"{worst[0]:.1%}" if worst else "–", "Its service level, in a fresh simulation."),
     )
     found = plan_report.findings(plan)
@@ -74,7 +75,7 @@ def agents_needed(plan: Plan, present: Scenario) -> None:
 def shifts(roster: Roster, day: int) -> None:
     show.metrics(
         ("Shifts", f"{roster.shifts:,}", "One for each person and day."),
-        ("Paid hours", f"{roster.paid_hours:,.5g}", "Without unpaid breaks."),
+        ("Paid hours", amount(roster.paid_hours), "Without unpaid breaks."),
         ("Full-time equivalents", f"{roster.full_time_equivalents:,.1f}", "Paid hours over a full-timer's."),
         ("Cost", f"{roster.cost:,.0f}", "In the currency of your hourly costs."),
     )

@@ -53,16 +53,18 @@ def sentences(lines: Iterable[str]) -> None:
         st.markdown(text)
 
 
+def _heading(block: Chart | Table) -> None:
+    reading = f"  \n:gray[{plain(block.reading)}]" if block.reading else ""
+    st.markdown(f"**{plain(block.title)}**{reading}")
+
+
 def chart(block: Chart, key: str | None = None) -> None:
-    st.markdown(f"**{plain(block.title)}**")
-    st.caption(plain(block.reading))
+    _heading(block)
     st.plotly_chart(block.figure, key=key or f"chart:{block.title}", config={"displayModeBar": False})
 
 
 def table(block: Table, key: str | None = None) -> None:
-    st.markdown(f"**{plain(block.title)}**")
-    if block.reading:
-        st.caption(plain(block.reading))
+    _heading(block)
     shown = Table(block.title, block.rows.head(_MOST_ROWS_SHOWN), block.formats)
     right = {name: st.column_config.TextColumn(alignment="right") for name in numeric_columns(block)}
     st.dataframe(as_text(shown), hide_index=True, column_config=right)
