@@ -1,0 +1,83 @@
+import pytest
+from playwright.sync_api import expect
+
+from queuekit.demand import DemandModel
+from queuekit.example import example_export
+
+from browsing import download, settle, upload_log, visit
+
+pytestmark = pytest.mark.browser
+
+
+def choose(page, label, option):
+    page.get_by_role("combobox", name=label).click()
+    page.get_by_role("option", name=option, exact=True).click()
+
+
+def press(page, label):
+    page.get_by_role("button", name=label).click()
+
+
+def test_from_the_example_to_the_scenario_and_the_report(server, page, tmp_path):
+    page.goto(f"{server}/demand")
+    main = page.get_by_test_id("stMain")
+    expect(main).to_contain_text("With Monday's agents, busy and quiet days")
+    settle(page)
+    for words in (
+        "times as much as pure chance",
+        "The days, overlaid",
+        "The forecast for a Monday",
+        "Index of dispersion by time of day",
+        "Correlation between intervals",
+        "The rate behind",
+        "The models on held-back days",
+    ):
+        expect(main).to_contain_text(words)
+
+    today = page.get_by_role("textbox", name="Calls in each")
+    today.fill("30 **many**")
+    today.press("Enter")
+    expect(main).to_contain_text("Count 2 so far is '**many**'")
+    today.fill("30 50 80")
+    today.press("Enter")
+    expect(main).to_contain_text("From 09:30, expect about")
+    expect(main).to_contain_text("more than forecast before today")
+    settle(page)
+
+    press(page, "Use this demand")
+    expect(main).to_contain_text("200 equally likely Mondays")
+    press(page, "Undo")
+    expect(main).not_to_contain_text("200 equally likely Mondays")
+    press(page, "Use today's updated demand")
+    expect(main).to_contain_text("updated with today's first 3 counts")
+    settle(page)
+    assert DemandModel.load(download(page, "Save the model", tmp_path)).days == 30
+
+    visit(page, "Report")
+    expect(main).to_contain_text("times as much as pure chance")
+    assert "The rest of today" in download(page, "Download the report", tmp_path).read_text()
+
+
+def test_the_latent_model_trains_or_says_why_not(server, page, tmp_path):
+    page.goto(f"{server}/demand")
+    main = page.get_by_test_id("stMain")
+    settle(page)
+    choose(page, "Count every", "2 h")
+    settle(page)
+    press(page, "Also try the deep latent model")
+    press(page, "Cancel")
+    expect(main).to_contain_text("Cancelled")
+    press(page, "Start again")
+    settle(page)
+    choose(page, "Model", "Deep latent model")
+    expect(main).to_contain_text("Gain over Poisson")
+    settle(page)
+    expect(main).to_contain_text("Deep latent model, fitted to 30 days")
+
+    calls = example_export()
+    calls[calls["arrival"] < "2026-01-09"][["arrival"]].to_csv(tmp_path / "four-days.csv", index=False)
+    visit(page, "Data")
+    upload_log(page, tmp_path / "four-days.csv")
+    visit(page, "Demand")
+    expect(main).to_contain_text("it needs 20, and the log has 4")
+    expect(main).to_contain_text("Daily busyness, fitted to 4 days")
