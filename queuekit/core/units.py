@@ -68,4 +68,4 @@ def amount(value: float) -> str:
 
 def counted(count: float, noun: str) -> str:
     """ "1 agent" or "1,250 agents"."""
-    return f"{amount(count)} {noun}{'s' * (count != 1)}"
+    return f"{amount(count)} {noun}{'' if count == 1 else 's'}"
