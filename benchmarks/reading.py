@@ -1,7 +1,7 @@
 """Time and memory of reading a log: python benchmarks/reading.py [part ...]
 
-The parts are million, growth and refusals. Each figure is one run of `queuekit inspect --json` in a new process, with
-its start-up, on simulated calls.
+The parts are million, growth, largest and refusals. Each figure is one run of `queuekit inspect --json` in a new
+process, with its start-up, on simulated calls.
 """
 
 import gzip
@@ -90,6 +90,10 @@ def growth(path):
         yield *read_calls(path, "durations", count), "linear"
 
 
+def largest(path):
+    yield *read_calls(path, "timestamps", 3_300_000), "is read"
+
+
 def refusals(path):
     def refused(limit):
         printed, cost = inspect(path)
@@ -107,7 +111,7 @@ def refusals(path):
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (million, growth, refusals)}
+    parts = {part.__name__: part for part in (million, growth, largest, refusals)}
     if unknown := set(sys.argv[1:]) - set(parts):
         sys.exit(f"No part is called {unknown.pop()}. Choose from {', '.join(parts)}.")
     print(f"{'Measure':<46}{'Time and peak memory':<38}Target")

@@ -10,9 +10,8 @@ import typer
 from queuekit.cli.options import Command, grouped
 from queuekit.cli.output import warn
 from queuekit.core.errors import InputError
-from queuekit.core.units import parse_duration
+from queuekit.core.units import counted, parse_duration
 from queuekit.logs import Log, LogMapping, read_log
-from queuekit.logs.account import counted
 
 
 def _option(flag: str, metavar: str, words: str) -> Any:
@@ -29,7 +28,9 @@ class Reader:
 
     def __call__(self, source: str | Path | Sequence[str | Path]) -> Log:
         log = read_log(source, self.mapping)
-        skipped = [f"Skipped {counted(count)}: {reason}." for reason, count in log.account.skipped.items()]
+        skipped = [
+            f"Skipped {counted(count, 'row')}: {reason}." for reason, count in log.account.skipped.items()
+        ]
         warn(f"{log.name}: {line}" for line in (*skipped, *log.account.notes))
         return log
 

@@ -93,8 +93,3 @@ def listed(texts: list[str], most: int = 8) -> str:
     """The first few texts, quoted."""
     more = f" and {len(texts) - most:,} more" if len(texts) > most else ""
     return ", ".join(map(quoted, texts[:most])) + more
-
-
-def counted(count: int, noun: str = "row") -> str:
-    """ "1 row" or "1,200 rows"."""
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from queuekit.core.errors import InputError
-from queuekit.core.units import spoken
-from queuekit.logs.account import counted, listed, quoted
+from queuekit.core.units import counted, spoken
+from queuekit.logs.account import listed, quoted
 from queuekit.logs.mapping import LogMapping
 from queuekit.logs.meaning.interpret import Part
 from queuekit.logs.vocabulary import fold
@@ -64,7 +64,7 @@ def find_repeats(part: Part) -> None:
         part.work.skip(repeats, "an exact repeat of an earlier row")
     elif len(repeats) > len(rows) / 100 and len(table.columns) > 2 and not part.interval:
         part.work.notes.append(
-            f"Every cell repeats an earlier row in {counted(len(repeats))}, first in row "
+            f"Every cell repeats an earlier row in {counted(len(repeats), 'row')}, first in row "
             f"{table.row_numbers[repeats[0]]:,}. They were kept: if they are copies, remove them from the file."
         )
 
@@ -90,7 +90,9 @@ def remove_overlaps(parts: list[Part]) -> list[str]:
             outdated, copies = _fuller(old, new, shared) if earlier.interval else (old.index[:0], copies)
             earlier.work.skip(outdated.to_numpy(), "counted more fully in a later file")
             later.work.skip(new.index[copies].to_numpy(), "already in an earlier file")
-            notes.append(f"{both}: {counted(int(copies.sum()) + len(outdated))} in both were counted once.")
+            notes.append(
+                f"{both}: {counted(int(copies.sum()) + len(outdated), 'row')} in both were counted once."
+            )
         else:
             notes.append(f"{both}. Their rows differ, so they were added together, as for two queues.")
     return notes
@@ -133,7 +135,7 @@ def stray_dates(times: pd.Series) -> list[str]:
     if not strays:
         return []
     return [
-        f"The date is far from all the others in {counted(sum(end - start for start, end in strays))}, such as "
+        f"The date is far from all the others in {counted(sum(end - start for start, end in strays), 'row')}, such as "
         f"{times.iloc[strays[0][0]]:%d %b %Y}. If it is mistyped, filter by dates (--first-day, --last-day)."
     ]
 
@@ -153,9 +155,8 @@ def by_interval(rows: pd.DataFrame, intervals: list[float]) -> tuple[pd.DataFram
     if rows["start"].is_unique:
         return rows, interval, notes
     if len(set(intervals)) == 1:
-        notes.append(
-            f"{counted(int(rows['start'].duplicated().sum()))} share an interval with another, and were added to it."
-        )
+        sharing = counted(rows["start"].duplicated().sum(), "row")
+        notes.append(f"{sharing} share an interval with another, and were added to it.")
     means = [name for name in ("handle", "wait") if name in rows]
     summed = rows.drop(columns=means).groupby("start").sum(min_count=1)
     for name in means:

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from queuekit.core.errors import InputError
+from queuekit.core.progress import Progress, silent
 from queuekit.logs.account import Question, listed, quoted
 from queuekit.logs.files import asterisk, grid, workbook
 from queuekit.logs.files.decoding import as_utf8
@@ -20,13 +21,15 @@ ALL_SHEETS = "*"
 
 
 def parts_of(
-    upload: Upload, mapping: LogMapping, allowance: Allowance, roster: bool
+    upload: Upload, mapping: LogMapping, allowance: Allowance, roster: bool, progress: Progress = silent
 ) -> tuple[list[Part], tuple[str, ...]]:
     """The file's parts, and the names of its sheets if it is a workbook."""
 
     def read(name: str, cells: Table) -> Part:
+        progress(0.4, f"Working out the columns of {name or 'the file'}")
         return interpret(Workings(name, _shaped(cells, mapping, allowance), mapping), roster)
 
+    progress(0, f"Reading {upload.name or 'the file'}")
     sheets: dict[str, Callable[[], Table]] = {}
     with about(upload.name):
         if workbook.is_workbook(upload.content):

@@ -6,8 +6,10 @@ from dataclasses import replace
 import pandas as pd
 
 from queuekit.core.errors import InputError
+from queuekit.core.progress import Progress, part_of, silent
+from queuekit.core.units import counted
 from queuekit.logs import combine
-from queuekit.logs.account import Account, Question, counted, listed, quoted
+from queuekit.logs.account import Account, Question, listed, quoted
 from queuekit.logs.files.sources import Allowance, Sources, Upload, opened
 from queuekit.logs.mapping import LogMapping
 from queuekit.logs.meaning.interpret import Part
@@ -19,27 +21,28 @@ Sheets = dict[Part, tuple[str, ...]]
 """Each part, with the sheets of the workbook that it came from."""
 
 
-def read_log(source: Sources, mapping: LogMapping | None = None) -> Log:
+def read_log(source: Sources, mapping: LogMapping | None = None, *, progress: Progress = silent) -> Log:
     """Read one file or several, as paths or bytes, into a log of customers or of intervals.
 
     `log.account` says how each column was understood and which rows were skipped. A file that cannot be read,
     or that can be read in two ways, raises `InputError`; `mapping` settles the second kind.
     """
-    return _read(source, mapping or LogMapping(), roster=False)
+    return _read(source, mapping or LogMapping(), roster=False, progress=progress)
 
 
 def read_roster(source: Sources, mapping: LogMapping | None = None) -> pd.DataFrame:
     """Read agents on duty by interval, as rows or as a grid, into the columns `start` and `agents`."""
-    return _read(source, mapping or LogMapping(), roster=True).rows[["start", "agents"]]
+    return _read(source, mapping or LogMapping(), roster=True, progress=silent).rows[["start", "agents"]]
 
 
-def _read(source: Sources, mapping: LogMapping, roster: bool) -> Log:
+def _read(source: Sources, mapping: LogMapping, roster: bool, progress: Progress) -> Log:
     allowance = Allowance()
     uploads = opened(source, allowance)
     if len(uploads) > 1:
         uploads = [replace(upload, name=upload.name or f"file {at}") for at, upload in enumerate(uploads, 1)]
     name = uploads[0].name + (f" and {len(uploads) - 1} more" if len(uploads) > 1 else "")
-    sheets = _all_parts(uploads, mapping, allowance, roster)
+    sheets = _all_parts(uploads, mapping, allowance, roster, part_of(progress, 0, 0.85))
+    progress(0.85, "Putting the rows in order")
     del uploads
     parts = list(sheets)
     _check_parts(parts, mapping)
@@ -53,7 +56,7 @@ def _read(source: Sources, mapping: LogMapping, roster: bool) -> Log:
     for file in files:
         skipped += Counter(file.skipped_rows["Reason"].value_counts().to_dict())
     if not any(file.rows_read for file in files):
-        reasons = "; ".join(f"{counted(count)}: {reason}" for reason, count in skipped.most_common())
+        reasons = "; ".join(f"{counted(count, 'row')}: {reason}" for reason, count in skipped.most_common())
         raise InputError(f"No rows of {name or 'the file'} are left. Skipped: {reasons}.")
     rows, more = combine.stack(parts)
     more += combine.stray_dates(rows.iloc[:, 0])
@@ -77,13 +80,16 @@ def _read(source: Sources, mapping: LogMapping, roster: bool) -> Log:
     return IntervalLog(rows, interval, name, replace(account, notes=(*account.notes, *more)))
 
 
-def _all_parts(uploads: list[Upload], mapping: LogMapping, allowance: Allowance, roster: bool) -> Sheets:
+def _all_parts(
+    uploads: list[Upload], mapping: LogMapping, allowance: Allowance, roster: bool, progress: Progress
+) -> Sheets:
     """Read each file. One whose dates are ambiguous takes the order that the others prove."""
     found: dict[int, tuple[list[Part], tuple[str, ...]]] = {}
     unsure: dict[int, Question] = {}
     for at, upload in enumerate(uploads):
+        stage = part_of(progress, at / len(uploads), (at + 1) / len(uploads))
         try:
-            found[at] = parts_of(upload, mapping, allowance, roster)
+            found[at] = parts_of(upload, mapping, allowance, roster, stage)
         except Question as question:
             if "--date-order" not in question.option or "mixes" in question.asks:
                 raise

@@ -5,8 +5,8 @@ import re
 import numpy as np
 import pandas as pd
 
-from queuekit.core.units import DAY_SECONDS, WEEKDAYS, clock, spoken
-from queuekit.logs.account import FileAccount, counted
+from queuekit.core.units import DAY_SECONDS, WEEKDAYS, clock, counted, spoken
+from queuekit.logs.account import FileAccount
 from queuekit.logs.counts import DayCounts, day_counts
 from queuekit.logs.mapping import ROLE_WORDS
 from queuekit.logs.model import CustomerLog, Log
@@ -68,7 +68,7 @@ def findings(log: Log) -> tuple[str, ...]:
     if skipped := log.account.skipped:
         reasons = "; ".join(f"{reason} ({count:,})" for reason, count in list(skipped.items())[:4])
         lines.append(
-            f"Skipped {counted(sum(skipped.values()))}: {reasons}{'; and more' * (len(skipped) > 4)}."
+            f"Skipped {counted(sum(skipped.values()), 'row')}: {reasons}{'; and more' * (len(skipped) > 4)}."
         )
     elif log.account.files:
         lines.append("No rows were skipped.")
@@ -87,7 +87,7 @@ def columns_table(file: FileAccount) -> Table:
     return Table(
         f"Columns of {file.name or 'the file'}",
         pd.DataFrame(rows, columns=["Column", "Understood as", "Read as", "In the file"]),
-        reading=f"{counted(file.rows_read)} read from {file.layout}.",
+        reading=f"{counted(file.rows_read, 'row')} read from {file.layout}.",
     )
 
 

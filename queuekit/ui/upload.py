@@ -4,8 +4,9 @@ from zoneinfo import available_timezones
 
 import streamlit as st
 
-from queuekit.logs import Log, Upload
-from queuekit.logs.account import Question, counted
+from queuekit.core.units import counted
+from queuekit.logs import Log, LogMapping, Upload
+from queuekit.logs.account import Question
 from queuekit.logs.template import TEMPLATES
 from queuekit.reports.csv import csv_bytes
 from queuekit.reports.log import columns_table, first_rows, without_flags
@@ -21,8 +22,7 @@ def upload_panel() -> None:
     work = desk()
     _uploader(work)
     if work.wanted:
-        with st.spinner("Reading", show_time=True):
-            work.read()
+        work.read()
         st.rerun()  # The menu, drawn before this, names the log.
     log = state.uploaded_log()
     if work.problem:
@@ -73,6 +73,8 @@ def _problem(work: Desk, log: Log | None) -> None:
             show.plain(f"{log.name if log else 'The simulated example'} is still loaded."), width="content"
         )
         st.button("Dismiss", on_click=work.dismiss, type="tertiary")
+        if work.saved != LogMapping() and work.current is not work.loaded:
+            st.button("Try without the saved mapping", on_click=work.drop_saved)
 
 
 def _answers(work: Desk, question: Question) -> None:

@@ -78,8 +78,7 @@ def corrections(work: Desk) -> None:
     if apply:
         work.use(_corrected(mapping, fields.changes))
     if undo:
-        work.saved = LogMapping()
-        work.use(work.saved)
+        work.drop_saved()
     if work.wanted:
         st.rerun()
 

@@ -6,9 +6,12 @@ from typing import Any
 import streamlit as st
 
 from queuekit.core.errors import InputError
-from queuekit.logs import LogMapping, Upload, read_log
+from queuekit.core.progress import Progress
+from queuekit.logs import Log, LogMapping, Upload, read_log
 from queuekit.logs.account import Account
-from queuekit.ui import state
+from queuekit.ui import jobs, state
+
+_JOB = "upload"
 
 
 @dataclass(frozen=True)
@@ -18,6 +21,13 @@ class Attempt:
     files: tuple[Upload, ...]
     mapping: LogMapping
     account: Account | None = None
+
+    def read(self, progress: Progress) -> Log | InputError:
+        """The log, or what stands in its way."""
+        try:
+            return read_log(self.files, self.mapping, progress=progress)
+        except InputError as error:
+            return error.with_traceback(None)  # Its frames hold the whole table.
 
 
 @dataclass
@@ -57,17 +67,24 @@ class Desk:
             self.current, self.wanted = replace(self.current, mapping=mapping), True
 
     def read(self) -> None:
-        """Only a success changes the log in use."""
-        if self.current:
-            try:
-                log = read_log(self.current.files, self.current.mapping)
-            except InputError as error:
-                self.problem = error.with_traceback(None)  # Its frames hold the whole table.
-            else:
-                self.problem = None
-                self.loaded = self.current = replace(self.current, account=log.account)
-                state.set_log(log)
+        """Read behind a progress bar. Only a success changes the log in use."""
+        attempt = self.current
+        found = jobs.run(_JOB, (self.drops, attempt.mapping), attempt.read, "Reading") if attempt else None
+        jobs.forget(_JOB)
+        if attempt is None or found is None:  # cancelled
+            self.dismiss()
+        elif isinstance(found, InputError):
+            self.problem = found
+        else:
+            self.problem = None
+            self.loaded = self.current = replace(attempt, account=found.account)
+            state.set_log(found)
         self.wanted, self.reads = False, self.reads + 1
+
+    def drop_saved(self) -> None:
+        """Stop using the saved mapping, and read again with no corrections."""
+        self.saved = LogMapping()
+        self.use(self.saved)
 
     def dismiss(self) -> None:
         """Forget a failed attempt."""

@@ -73,3 +73,8 @@ def test_from_a_question_to_a_saved_mapping(server, page, tmp_path):
     )
     shows("may.csv holds 3 arrivals on Wednesday 6 May 2026")
     expect(main).to_contain_text("waited 20 s")
+
+    drop(page, "other.csv", (TESTS / "logs" / "exports" / "plain_timestamps.csv").read_bytes())
+    shows("The mapping names")
+    page.get_by_role("button", name="Try without the saved mapping").click()
+    shows("other.csv holds 775 arrivals")

@@ -67,7 +67,19 @@ def zipped(**files):
     return content.getvalue()
 
 
+def ods(rows):
+    cell = '<table:table-cell office:value-type="string"><text:p>{}</text:p></table:table-cell>'
+    body = "".join(f"<table:table-row>{''.join(map(cell.format, row))}</table:table-row>" for row in rows)
+    parts = {
+        "mimetype": "application/vnd.oasis.opendocument.spreadsheet",
+        "META-INF/manifest.xml": "<manifest:manifest/>",
+        "content.xml": f'<office:spreadsheet><table:table table:name="Calls">{body}</table:table></office:spreadsheet>',
+    }
+    return zipped(**parts)
+
+
 CONTAINERS = {
+    "ods": ods(ROWS),
     "xlsx": xlsx(Notes=[["Made for the weekly meeting"]], Calls=ROWS),
     "xls": xls(ROWS),
     "a web page saved as xls": pd.DataFrame(ROWS[1:], columns=ROWS[0]).to_html(index=False).encode(),
@@ -188,3 +200,17 @@ def test_a_stray_cell_in_a_far_corner_is_refused_before_the_sheet_is_filled():
         sheet.write("XFD5000", "x")
     with pytest.raises(InputError, match="column XFD: the limit"):
         read_log(content.getvalue())
+
+
+def test_progress_rises_and_can_stop_the_reading():
+    shares = []
+    read_log([CSV, CSV], progress=lambda share, _: shares.append(share))
+    assert len(shares) > 4
+    assert shares == sorted(shares)
+
+    def cancel(share, _):
+        if share > 0:
+            raise TimeoutError
+
+    with pytest.raises(TimeoutError):
+        read_log(CONTAINERS["xlsx"], progress=cancel)

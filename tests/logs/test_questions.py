@@ -94,6 +94,9 @@ NOTES = {
     "like a running total": "Time,Calls\n" + "".join(f"2026-03-09 {h:02}:00,{h * h}\n" for h in range(6, 20)),
     "multiples of 1 h": "Time,Agent\n" + "".join(f"2026-03-09 {h}:00,Agent 1\n" for h in range(10, 20)),
     'taken to include "Wrap (s)"': f"Arrival,Handling (s),Wrap (s)\n{STAMP}:10,240,30\n",
+    "every row was served": "Arrival,Talk (s)\n" + f"{STAMP}:10,240\n" * 50,
+    "20 of those who gave up have a wait of 0 s": "Arrival,Wait (s),Talk (s)\n"
+    + f"{STAMP}:10,0,0\n{STAMP}:20,7,240\n" * 20,
     "such as 09 Mar 2062": "Arrival\n" + f"{STAMP}:10\n" * 60 + "2062-03-09 09:00:10\n",
     "though its title is": "Average handle time\nTime,2026-03-09,2026-03-10\n09:00,250,300\n09:30,251,333\n",
     'such as "soon" in row 3': f"Arrival,Wait (s)\n{STAMP}:10,3\n{STAMP}:20,soon\n{STAMP}:30,4\n",

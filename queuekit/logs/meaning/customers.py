@@ -5,7 +5,7 @@ import pandas as pd
 import pyarrow as pa
 
 from queuekit.core.arrays import Bools, Floats
-from queuekit.logs.account import counted
+from queuekit.core.units import counted
 from queuekit.logs.mapping import Role
 from queuekit.logs.meaning.durations import in_seconds, read_written
 from queuekit.logs.meaning.outcomes import gave_up, skip_other_directions
@@ -274,7 +274,7 @@ def _possible(work: Workings, seconds: Floats, what: str) -> Floats:
     backwards = work.kept & (seconds < -_CLOCK_SLACK)
     if backwards.any():
         work.notes.append(
-            f"The times run backwards in {counted(int(backwards.sum()))}, first in row "
+            f"The times run backwards in {counted(int(backwards.sum()), 'row')}, first in row "
             f"{work.table.row_numbers[np.argmax(backwards)]:,}. Their {what} is taken as unknown; the rows are kept."
         )
     return np.where(backwards, np.nan, np.maximum(seconds, 0).round(3))

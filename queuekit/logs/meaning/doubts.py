@@ -85,6 +85,17 @@ def note_running_total(work: Workings, rows: pd.DataFrame) -> None:
             )
 
 
+def note_instant_leavers(work: Workings, rows: pd.DataFrame) -> None:
+    """A hang-up in the menu has no wait, and would make customers seem impatient."""
+    if "wait" in rows and "abandoned" in rows and (rows["wait"] % 60 > 0).any():
+        instant = int((rows["abandoned"] & (rows["wait"] == 0)).sum())
+        if instant >= max(20, rows["abandoned"].sum() / 10):
+            work.notes.append(
+                f"{instant:,} of those who gave up have a wait of 0 s. They were kept, but may have hung up before "
+                "joining the queue: if so, export without them."
+            )
+
+
 def note_round_times(work: Workings, step: int | None) -> None:
     """Customers who all come on the half hour may be intervals whose count has an unknown name."""
     if step and step >= 900 and work.kept.sum() >= 8:

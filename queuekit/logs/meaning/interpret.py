@@ -72,6 +72,7 @@ def interpret(work: Workings, roster: bool = False) -> Part:
     rows = read_customers(work, first, start)
     doubts.note_unused_times(work, rows)
     doubts.note_shared_ids(work, rows)
+    doubts.note_instant_leavers(work, rows)
     doubts.note_round_times(work, common_step(start.wall))
     return Part(work, rows, None)
 

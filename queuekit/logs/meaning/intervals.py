@@ -7,8 +7,8 @@ import pandas as pd
 import pyarrow.compute as pc
 
 from queuekit.core.arrays import Floats
-from queuekit.core.units import DAY_SECONDS, spoken
-from queuekit.logs.account import Question, counted
+from queuekit.core.units import DAY_SECONDS, counted, spoken
+from queuekit.logs.account import Question
 from queuekit.logs.cells.digits import filled
 from queuekit.logs.files.table import as_labels, as_values
 from queuekit.logs.mapping import Role
@@ -44,7 +44,7 @@ def read_intervals(work: Workings, first: Role, start: Times, roster: bool) -> t
     phase = np.median(wall[kept] % interval) if kept.any() else 0
     if stray := int(((wall[kept] - phase) % interval > 0).sum()):
         work.notes.append(
-            f"{counted(stray)} start inside an interval of {spoken(interval)}, and were added to it."
+            f"{counted(stray, 'row')} start inside an interval of {spoken(interval)}, and were added to it."
         )
     starts = as_datetimes(wall[kept] - (wall[kept] - phase) % interval)
     rows = pd.DataFrame(

@@ -36,7 +36,12 @@ def gave_up(work: Workings, served: Bools | None, evidence: str) -> Bools | None
     if np.isnan(verdict[work.kept]).all():
         if served is None:
             return None
-        if not work.has("outcome") and not served[work.kept].all():
+        if not work.has("outcome") and served[work.kept].all() and work.kept.sum() >= 50:
+            work.notes.append(
+                "No column gives the outcome, and every row was served. If the export leaves out those who gave "
+                "up, it understates the demand."
+            )
+        elif not work.has("outcome") and not served[work.kept].all():
             work.notes.append(
                 f"No column gives the outcome, so rows with no {evidence} were read as having given up."
             )

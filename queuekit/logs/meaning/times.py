@@ -235,10 +235,11 @@ def _refuse_if_unreadable(work: Workings, role: Role, cells: Cells, wall: Floats
         row = int(np.argmax(unread))
         written = [work.cells(part)[row].as_py() for part in dict.fromkeys(("date", role)) if work.has(part)]
         order = f" with the {ORDER_WORDS[work.mapping.date_order]}" if work.mapping.date_order else ""
+        other = "If the order is another, set it (--date-order). " if order else ""
         raise InputError(
             f"Most rows have no date and time that can be read{order}: row {work.table.row_numbers[row]:,} has "
-            f"{quoted(' '.join(written))} in {work.header(role)}. If another column holds the arrival, name it "
-            "(--column NAME=arrival)."
+            f"{quoted(' '.join(written))} in {work.header(role)}. {other}If another column holds the arrival, "
+            "name it (--column NAME=arrival)."
         )
 
 

@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 
 from queuekit.core.arrays import Bools, Floats
-from queuekit.logs.account import ColumnAccount, FileAccount, Question, counted, quoted
+from queuekit.core.units import counted
+from queuekit.logs.account import ColumnAccount, FileAccount, Question, quoted
 from queuekit.logs.cells.digits import Cells, filled
 from queuekit.logs.cells.numbers import decimal_mark, read_numbers
 from queuekit.logs.files.table import Table, as_labels, as_values, tidy
@@ -144,7 +145,7 @@ class Workings:
         if len(places := np.flatnonzero(rows & self.kept)):
             example = quoted(tidy(self.table.columns[self.roles[role]][places[0]].as_py()))
             self.notes.append(
-                f"{self.header(role)} {what} in {counted(len(places))}, such as {example} in row "
+                f"{self.header(role)} {what} in {counted(len(places), 'row')}, such as {example} in row "
                 f"{self.table.row_numbers[places[0]]:,}. Those values are taken as unknown; the rows are kept."
             )
 
