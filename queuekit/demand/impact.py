@@ -21,11 +21,12 @@ _PATHS = 200
 class Impact:
     """The whole day's measures under the `scenario`'s agents.
 
-    `steady` has the model's mean rate on every day, `varying` has its busy and quiet days, and `busy` has only
-    the busiest tenth of those.
+    `own` has the arrivals that the scenario came with, `steady` the model's mean rate on every day, `varying` its
+    busy and quiet days, and `busy` only the busiest tenth of those.
     """
 
     scenario: Scenario
+    own: Measures
     steady: Measures
     varying: Measures
     busy: Measures
@@ -40,6 +41,7 @@ def impact_on(scenario: Scenario, model: DemandModel, seed: int = 0, progress: P
     interval, paths = varying.arrivals.interval, np.array(varying.arrivals.paths)
     busiest = paths[np.argsort(-paths.sum(axis=1))[: max(len(paths) // 10, 1)]]
     patterns = (
+        scenario.arrivals,
         Steps(interval=interval, rates=paths.mean(axis=0).tolist()),
         varying.arrivals,
         Paths(interval=interval, paths=busiest.tolist()),
@@ -47,7 +49,9 @@ def impact_on(scenario: Scenario, model: DemandModel, seed: int = 0, progress: P
     days = count * max(affordable // (5 * count), 1)
     results = []
     for done, arrivals in enumerate(patterns):
-        stage = part_of(progress, done / 3, (done + 1) / 3, "Simulating busy and quiet days")
+        stage = part_of(
+            progress, done / len(patterns), (done + 1) / len(patterns), "Simulating busy and quiet days"
+        )
         results.append(
             predict(scenario.replace(arrivals=arrivals), replications=days, seed=seed, progress=stage).day
         )

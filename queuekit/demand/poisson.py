@@ -39,6 +39,8 @@ class PiecewiseLinear(Process):
         return cls(min([*(pieces for pieces in _PIECES if pieces < slots), slots], key=criterion))
 
     def centre(self, usual: Floats) -> Floats:
+        if not 1 <= self.pieces <= len(usual):
+            raise ValueError(f"it has {self.pieces:g} pieces for {len(usual)} intervals")
         return _most_likely(usual[None], round(self.pieces))[0]
 
     def draw(self, usual: Floats, seen: Floats, count: int, rng: np.random.Generator) -> Floats:

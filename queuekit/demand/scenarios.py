@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from queuekit.core.errors import InputError
-from queuekit.core.units import DAY_SECONDS, SECONDS_IN, WEEKDAYS, parse_clock
+from queuekit.core.units import DAY_SECONDS, SECONDS_IN, WEEKDAYS, counted, parse_clock
 from queuekit.demand.model import DemandModel
 from queuekit.scenario import Scenario
 from queuekit.scenario.arrivals import MAX_PATHS, MAX_PIECES, Paths
@@ -79,9 +79,9 @@ def _one_day(model: DemandModel, day: int, seen: Sequence[float], paths: int, se
 
 
 def _describe(model: DemandModel, day: int, arrivals: np.ndarray, seen: int) -> str:
-    source = f"the model '{model.title}', fitted to {model.days} days of {model.trained_on or 'the log'}"
+    source = f"the model '{model.title}', fitted to {counted(model.days, 'day')} of {model.trained_on or 'the log'}"
     if seen:
-        source += f" and updated with today's first {seen} count{'s' * (seen > 1)}"
+        source += f" and updated with today's first {counted(seen, 'count')}"
     if len(arrivals) == 1:
         return f"Demand is the same on every {WEEKDAYS[day]}, from {source}."
     low, high = np.quantile(arrivals.sum(axis=1), [0.05, 0.95])

@@ -1,15 +1,18 @@
 """A model's forecasts of days that it has not seen, and how good they were."""
 
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 import pandas as pd
 
+from queuekit.core.arrays import Floats
 from queuekit.core.errors import InputError
 from queuekit.core.progress import Progress, silent
 from queuekit.core.units import WEEKDAYS, clock, parse_clock, spoken
 from queuekit.demand.counts import CountForecast, counts_from
 from queuekit.demand.days import Days, dated, days_of, unrecorded
+from queuekit.demand.drift import drifted, lengths_ahead
 from queuekit.demand.history import is_open
 from queuekit.demand.model import DemandModel
 from queuekit.logs.model import Log
@@ -65,7 +68,8 @@ def check_demand(
 ) -> Forecasts:
     """Forecast every interval of another log, such as a later one, and score the forecasts.
 
-    With `seen_until` ("10:00"), the rest of each day is forecast from that day's counts until then.
+    Bands widen for days that lie weeks after the model's log. With `seen_until` ("10:00"), the rest of each day
+    is forecast from that day's counts until then.
     """
     seconds = None if seen_until is None else parse_clock(seen_until)
     return forecast_days(model, days_of(log, model.interval), seconds, seed, progress)
@@ -89,19 +93,15 @@ def forecast_days(
     known = np.where(unknown, np.nan, days.counts)
     known[:, first:] = np.nan
     columns = np.empty((4, *usual.shape))
-    made: dict[tuple[int, bytes], tuple[CountForecast, list[np.ndarray]]] = {}
+    lengths = lengths_ahead(model, days.dates)
+    drawn = cache(lambda weekday: model._draw(weekday, seed=seed))
+    ahead = cache(lambda weekday, length: _summarised(drifted(drawn(weekday), length, seed)))
     for row, weekday in enumerate(days.weekdays):
         progress(row / len(days), "Forecasting each day")
-        key = (weekday, known[row].tobytes())
-        if key not in made:
-            rates = (
-                model._draw(weekday, known[row], _UPDATE_DRAWS, seed)
-                if first
-                else model._draw(weekday, seed=seed)
-            )
-            forecast = counts_from(rates)
-            made[key] = forecast, [forecast.mean, forecast.quantile(0.05), forecast.quantile(0.95)]
-        forecast, summary = made[key]
+        if first:  # no drift is added, since the morning itself shows where the level has gone
+            forecast, summary = _summarised(model._draw(weekday, known[row], _UPDATE_DRAWS, seed))
+        else:
+            forecast, summary = ahead(weekday, lengths[row])
         columns[:, row] = [*summary, forecast.log_chance(np.nan_to_num(days.counts[row]))]
 
     scored = (is_open(usual) | (days.counts > 0)) & ~unknown
@@ -128,3 +128,8 @@ def forecast_days(
         *(f"The model has seen no {name}, and forecasts it as an ordinary day." for name in strangers),
     )
     return Forecasts(rows, notes)
+
+
+def _summarised(rates: Floats) -> tuple[CountForecast, list[Floats]]:
+    forecast = counts_from(rates)
+    return forecast, [forecast.mean, forecast.quantile(0.05), forecast.quantile(0.95)]

@@ -4,7 +4,7 @@ import pandas as pd
 
 from queuekit.core.errors import InputError
 from queuekit.core.progress import Progress, part_of, silent
-from queuekit.core.units import WEEKDAYS, spoken
+from queuekit.core.units import WEEKDAYS, counted, spoken
 from queuekit.demand.comparison import LEAST_DAYS, DemandComparison, compare_demand
 from queuekit.demand.impact import Impact, impact_on
 from queuekit.demand.model import PROCESSES, DemandModel
@@ -19,6 +19,7 @@ from queuekit.reports.document import Chart, Section, Table
 from queuekit.scenario import Scenario, timeline
 
 _LEAST_SOUND_COVERAGE = 0.8
+_NOTICEABLE = 0.01
 
 
 def demand_section(
@@ -114,9 +115,24 @@ def on_waits(model: DemandModel, impact: Impact) -> str:
     )
     if f"{levels[0]:.0%}" == f"{levels[1]:.0%}":
         effect = f"leave the service level at {levels[1]:.0%}, with a speed of answer of {varying}"
-    return (
+    return _other_volume(impact) + (
         f"With {agents}, busy and quiet days {effect}; on the busiest tenth of days these are {levels[2]:.0%} "
         f"and {busy}."
+    )
+
+
+def _other_volume(impact: Impact) -> str:
+    """Why the sentence on waits starts from another figure than the scenario's own, where it does."""
+    own, steady = (
+        {name: value or 0.0 for name, value in case.items()} for case in (impact.own, impact.steady)
+    )
+    gap, change = (abs(own[name] - steady[name]) for name in ("offered", "service_level"))
+    if change < _NOTICEABLE or gap < _NOTICEABLE * steady["offered"]:
+        return ""
+    return (
+        f"The demand model expects {steady['offered']:,.0f} calls where the "
+        f"scenario has {own['offered']:,.0f}; that alone takes the service level from {own['service_level']:.0%} "
+        f"to {steady['service_level']:.0%}. "
     )
 
 
@@ -142,9 +158,10 @@ def recommendation(compared: DemandComparison) -> str:
 
 def notes(model: DemandModel, impact: Impact | None = None) -> tuple[str, ...]:
     return (
-        f"The demand model is “{model.title}”, fitted to {model.days:,} day{'s' * (model.days > 1)} of "
+        f"The demand model is “{model.title}”, fitted to {counted(model.days, 'day')} of "
         f"{model.trained_on or 'the log'} up to {model.last_day}, in intervals of {spoken(model.interval)}. "
         f"{PROCESSES[model.kind].summary}",
+        "Weekdays that look alike are pooled, so a forecast can differ from that weekday's plain mean.",
         *model.notes,
         "The forecast knows the weekday and the time of day, but not holidays, seasons or campaigns to come.",
         *(_guessed(impact.scenario) if impact else ()),

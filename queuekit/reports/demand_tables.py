@@ -49,7 +49,8 @@ def score_table(title: str, scores: Mapping[str, Score]) -> Table:
 
 def impact_table(impact: Impact) -> Table:
     cases = {
-        "If every day were average": impact.steady,
+        "The scenario's own arrivals": impact.own,
+        "The model's average, every day": impact.steady,
         "With busy and quiet days": impact.varying,
         "On the busiest tenth of days": impact.busy,
     }

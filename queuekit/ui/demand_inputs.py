@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import streamlit as st
 
 from queuekit.core.errors import InputError
-from queuekit.core.units import spoken
+from queuekit.core.units import counted, spoken
 from queuekit.demand import DemandModel, compare_demand
 from queuekit.demand.comparison import DemandComparison
 from queuekit.demand.model import PROCESSES, Kind, can_fit, require_days
@@ -71,7 +71,7 @@ def choose_model() -> Choice | None:
     if study is None:
         return None
     model = study.model
-    source = f"{model.days:,} day{'s' * (model.days > 1)} of {model.trained_on or 'the log'}"
+    source = f"{counted(model.days, 'day')} of {model.trained_on or 'the log'}"
     st.caption(show.plain(f"Shown: {model.title}, fitted to {source}. {PROCESSES[model.kind].summary}"))
     return Choice(study, model if model.kind == "latent" or deep is None else deep.model)
 

@@ -78,6 +78,17 @@ def test_a_forecast_ahead_never_reads_the_test_counts(busy_model, log_of, counts
         )
 
 
+def test_bands_widen_with_the_weeks_since_the_log(log_of, counts, usual):
+    model = fit_demand(log_of(counts(20, shape=10)), "busyness")
+    rows = check_demand(model, log_of([usual] * 2, ["2026-02-02", "2026-03-02"])).rows
+    soon, late = rows[:8], rows[8:]  # at once, and the log's own length later
+    assert soon["q95"].tolist() == model.predict("mon")["q95"].tolist()
+    assert late["mean"].to_numpy() == pytest.approx(soon["mean"].to_numpy())
+    level = soon["mean"].to_numpy() / model._process.shape
+    widths = [(part["q95"] - part["q05"]).sum() for part in (soon, late)]
+    assert widths[1] / widths[0] == pytest.approx(np.sqrt((1 + 2 * level) / (1 + level)).mean(), rel=0.06)
+
+
 def test_a_test_log_with_a_new_weekday_and_a_call_out_of_hours(busy_model, log_of, usual):
     made = check_demand(busy_model, log_of([[*usual, 3]], ["2026-08-01"]))
     assert made.rows["count"].tolist() == [*usual, 3]

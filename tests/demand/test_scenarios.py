@@ -8,6 +8,7 @@ from queuekit.demand import fit_demand, with_demand
 from queuekit.demand.impact import impact_on
 from queuekit.engines import predict
 from queuekit.planning import Targets, staff
+from queuekit.reports.demand import on_waits
 from queuekit.scenario import Scenario
 
 from support import scenario_with
@@ -81,6 +82,8 @@ def test_the_effect_on_waits(monday, busy_model):
     impact = impact_on(monday, busy_model)
     assert impact.steady["service_level"] > impact.varying["service_level"] > impact.busy["service_level"]
     assert impact.busy["offered"] > 1.25 * impact.steady["offered"]
+    assert f"calls where the scenario has {impact.own['offered']:.0f};" in on_waits(busy_model, impact)
+    assert on_waits(busy_model, impact_on(impact.scenario, busy_model)).startswith("With Monday's agents")
 
 
 @pytest.mark.parametrize(
