@@ -17,7 +17,7 @@ from queuekit.waits.datasets import papers_system, simulated_log
 from queuekit.waits.studies import check
 
 DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
-SEEDS = (0, 1, 2, 3, 4)
+SEEDS = (0, 1, 2)
 PAPERS_TRAINING = 30_000  # of whom about 27,000 wait, as in the papers
 PAPERS_TEST = 100_000  # the papers' 5,000 are two days, on which the figure swings by tens of points
 

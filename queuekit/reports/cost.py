@@ -101,9 +101,7 @@ def context(study: ServerStudy, table: CostTable) -> list[str]:
 def failures(study: ServerStudy) -> str:
     failed = " ".join(check.finding for check in study.checks if check.holds is False)
     if study.checks[0].holds is False:
-        failed += (
-            " No one number of agents suits a rate that swings: choose steadier hours, or plan a roster."
-        )
+        failed += " No one number suits a rate that swings: choose steadier days and hours, or plan a roster."
     return failed
 
 

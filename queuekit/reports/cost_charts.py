@@ -6,7 +6,7 @@ import pandas as pd
 from queuekit.bayes import CostTable, ServerStudy
 from queuekit.bayes.predictive import head_counts
 from queuekit.bayes.sampler_kernel import MOST_COMPONENTS
-from queuekit.core.units import spoken
+from queuekit.core.units import counted, spoken
 from queuekit.reports.document import Chart
 from queuekit.reports.figures import (
     BLUE,
@@ -28,7 +28,7 @@ _DRAWS_DRAWN = 500
 
 
 def agents(count: int) -> str:
-    return f"{count:,} agent{'s' * (count != 1)}"
+    return counted(count, "agent")
 
 
 def money(amount: float) -> str:

@@ -20,7 +20,7 @@ def main_table(table: CostTable) -> Table:
     rows = rows_in_view(table)
     unit, seconds = readable_unit(table.row(table.best)["wait_q95_seconds"])
     risky = rows["p_stable"] < table.costs.min_stable
-    verdict = np.select([rows["servers"] == table.best, risky], ["Recommended", "May not keep up"], "")
+    verdict = np.select([rows["servers"] == table.best, risky], ["Best", "Risky"], "")
     return _table(
         "Cost of each number of agents",
         [
@@ -34,7 +34,7 @@ def main_table(table: CostTable) -> Table:
             (f"95% wait under ({SHORT_UNIT[unit]})", rows["wait_q95_seconds"] / seconds, "decimal"),
         ],
         '"Keeps up" is the chance that the agents can handle the load. Costs and waits assume that they can, so '
-        "a doubtful row is never recommended.",
+        "a risky row is never recommended.",
         Verdict=verdict,
     )
 

@@ -23,13 +23,13 @@ _EFFORTS = {None: "Usual", 50_000: "50,000", 200_000: "200,000"}
 
 @dataclass(frozen=True)
 class _FromLog:
-    log: Log
-    window: Window | None = None
-    dates: tuple[date, ...] = ()
+    log: CustomerLog
+    window: Window
+    dates: tuple[date, ...]
 
     def observe(self) -> Observations:
         log = self.log
-        if isinstance(log, CustomerLog) and self.dates:
+        if self.dates:
             days = log.rows["arrival"].dt.normalize()
             kept = days.between(pd.Timestamp(self.dates[0]), pd.Timestamp(self.dates[-1]))
             log = CustomerLog(log.rows[kept], log.name)
@@ -101,7 +101,11 @@ def _paste() -> _FromText | None:
 
 def _pick(log: Log) -> _FromLog | None:
     if not isinstance(log, CustomerLog):
-        return _FromLog(log)  # which explains why counts will not do
+        st.info(
+            "Your log holds counts for each interval, but this page learns from the gaps between arrivals. Upload "
+            f"a log with a row for each customer, or choose **{_PASTED}**: a few dozen are enough."
+        )
+        return None
     arrivals, key = log.rows["arrival"], f"cost:{state.edition()}"
     first, last = arrivals.iloc[0].date(), arrivals.iloc[-1].date()
     present = sorted(arrivals.dt.weekday.unique().tolist())

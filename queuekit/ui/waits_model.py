@@ -13,6 +13,7 @@ from queuekit.waits.datasets import papers_system
 from queuekit.waits.evaluation import Evaluation
 from queuekit.waits.features import INPUTS, MEANINGS
 from queuekit.waits.model import MAX_HISTORY
+from queuekit.waits.observations import with_waits
 from queuekit.waits.studies import check, train_and_check
 from queuekit.waits.training import DEFAULT_HISTORY, Settings
 
@@ -50,6 +51,8 @@ def choose_model() -> Choice:
         persist_state="session",
     )
     model = None
+    if kind == _ON_LOG and not _has_waits(state.log()):
+        return _on_the_log(WaitModel.pretrained())  # which says what the log lacks
     if kind in (_ON_LOG, _ON_SCENARIO):
         if trained := _trained(state.log() if kind == _ON_LOG else _scenario()):
             return trained
@@ -62,6 +65,14 @@ def choose_model() -> Choice:
     elif model is None:
         st.caption("Until then, the page shows the ready-made model.")
     return _on_the_log(model or WaitModel.pretrained())
+
+
+def _has_waits(log: Log) -> bool:
+    try:
+        with_waits(log)
+    except InputError:
+        return False
+    return True
 
 
 def _on_the_log(model: WaitModel) -> Choice:

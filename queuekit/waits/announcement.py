@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 
+from queuekit.core.units import amount, counted
 from queuekit.waits.model import WaitForecast
 
 _STEPS = ((45, 5), (90, 15), (20 * 60, 60), (90 * 60, 300), (math.inf, 1800))
@@ -17,8 +18,8 @@ def announcement(forecast: WaitForecast) -> str:
     """
     typical, bound = forecast.offered[0].quantile([0.5, 0.9])
     (about, unit), (within, bound_unit) = _rounded(typical, round), _rounded(bound, math.ceil)
-    ending = f"{within:g}" if unit == bound_unit else _counted(within, bound_unit)
-    return f"About {_counted(about, unit)}; 9 in 10 are answered within {ending}."
+    ending = amount(within) if unit == bound_unit else counted(within, bound_unit)
+    return f"About {counted(about, unit)}; 9 in 10 are answered within {ending}."
 
 
 def _rounded(seconds: float, to_whole: Callable[[float], int]) -> tuple[float, str]:
@@ -27,7 +28,3 @@ def _rounded(seconds: float, to_whole: Callable[[float], int]) -> tuple[float, s
     if rounded < 120 and rounded != 60:
         return rounded, "second"
     return (rounded / 60, "minute") if rounded < 7200 else (rounded / 3600, "hour")
-
-
-def _counted(number: float, unit: str) -> str:
-    return f"{number:g} {unit}{'' if number == 1 else 's'}"

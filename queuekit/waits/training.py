@@ -43,7 +43,6 @@ _FEWEST_DAYS_FOR_CLOCK = 5
 """With fewer, one bad morning would pass for a daily pattern."""
 _PULLS, _COLD_PULL = {"mixture": 50, "mean": 200, "delay": 20}, 30
 """The hold of the starting weights, counted in customers: a prior, which a long log outweighs."""
-_MEAN_WEIGHT = 1.0
 _STAGES = {"mixture": (0.05, 0.7), "mean": (0.7, 0.85), "delay": (0.85, 1.0)}
 
 
@@ -150,7 +149,7 @@ def _importance(network: str, card: Card, seen: Observations, unit: Floats) -> F
     # Past waits alone mislead rarely but hugely, as when a queue empties during a pause in arrivals. The
     # likelihood hardly notices such cases, so the mean's squared error is charged too, as a share of LES's.
     les_error = np.mean((seen.wait - last_to_enter_service(seen))[~seen.abandoned] ** 2)
-    return _MEAN_WEIGHT * ~seen.abandoned * unit**2 / max(les_error, (card.usual_wait / 100) ** 2)
+    return ~seen.abandoned * unit**2 / max(les_error, (card.usual_wait / 100) ** 2)
 
 
 def scaling(features: Mapping[str, Floats]) -> dict[str, np.ndarray]:

@@ -1,7 +1,10 @@
+import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
-from browsing import settle, visit
+from queuekit.example import example_export
+
+from browsing import settle, upload_log, visit
 
 pytestmark = pytest.mark.browser
 
@@ -40,3 +43,22 @@ def test_from_the_example_to_pasted_numbers(server, page):
     expect(main).to_contain_text("Handle times look deterministic")
     expect(main).to_contain_text("The best rows, simulated")
     settle(page)
+
+
+def test_counts_point_to_pasting_and_a_log_of_customers_is_priced(server, page, tmp_path):
+    starts = pd.date_range("2026-01-05 08:00", periods=16, freq="30min")
+    pd.DataFrame({"interval_start": starts, "calls_offered": 40}).to_csv(tmp_path / "counts.csv", index=False)
+    example_export()[300:500].to_csv(tmp_path / "calls.csv", index=False)
+    page.goto(f"{server}/data")
+    settle(page)
+    main = page.get_by_test_id("stMain")
+    upload_log(page, tmp_path / "counts.csv")
+    visit(page, "Cost")
+    expect(main).to_contain_text("Upload a log with a row for each customer, or choose Pasted numbers")
+
+    visit(page, "Data")
+    upload_log(page, tmp_path / "calls.csv")
+    visit(page, "Cost")
+    expect(main).to_contain_text("For steady demand, staff")
+    page.get_by_text("Mon", exact=True).click()
+    expect(main).to_contain_text("Choose at least one day")

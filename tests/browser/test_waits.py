@@ -53,3 +53,6 @@ def test_a_log_without_waits_gets_a_message_and_can_still_type_in(server, page, 
     visit(page, "Waits")
     expect(page.get_by_text("does not say how long customers waited")).to_be_visible()
     expect(page.get_by_text("9 in 10 are answered within")).to_be_visible()
+    choose(page, "Train on the log")
+    expect(page.get_by_role("button", name="Train", exact=True)).to_have_count(0)
+    expect(page.get_by_text("does not say how long customers waited")).to_have_count(1)
