@@ -1,10 +1,12 @@
 """The `queuekit` program."""
 
 import importlib
+import os
 import pkgutil
 import sys
 from collections.abc import Sequence
 from importlib.metadata import version
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -25,6 +27,17 @@ def _without_command(
         print(version("queuekit"))
     elif context.invoked_subcommand is None:
         dashboard.serve(port)
+    else:
+        _keep_output_clean()
+
+
+def _keep_output_clean() -> None:
+    """scipy's integer solver prints stray lines from C, which would spoil `--json`. Only Python's get through."""
+    if sys.stdout is sys.__stdout__ and sys.stdout is not None:
+        sys.stdout.flush()
+        sys.stdout = os.fdopen(os.dup(1), "w", buffering=1, encoding=sys.stdout.encoding, errors="replace")
+        with Path(os.devnull).open("wb") as nowhere:
+            os.dup2(nowhere.fileno(), 1)
 
 
 def _program(arguments: Sequence[str]) -> typer.Typer:

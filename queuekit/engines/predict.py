@@ -8,6 +8,7 @@ import numpy as np
 
 from queuekit.core.errors import InputError
 from queuekit.core.progress import Progress, silent
+from queuekit.engines.carry_over import own_outcome, with_day_before
 from queuekit.engines.erlang import erlang
 from queuekit.engines.fluid import fluid
 from queuekit.engines.neuralinq.engine import neuralinq
@@ -58,15 +59,15 @@ def predict(
     simulation runs on every core, or on `executor`, and the same seed gives the same result on either.
     "neuralinq" uses `model`, by default the pretrained one, and raises `OutOfRangeError` outside its range.
     """
-    started = time.perf_counter()
+    started, run = time.perf_counter(), with_day_before(scenario)
     if engine == "simulation":
-        replications = default_replications(scenario) if replications is None else replications
-        outcome = simulate(scenario, replications, seed, executor, progress).outcome
+        replications = default_replications(run) if replications is None else replications
+        outcome = own_outcome(scenario, simulate(run, replications, seed, executor, progress).outcome)
         return prediction_from(scenario, engine, outcome, time.perf_counter() - started, seed, replications)
     if engine == "neuralinq":
-        outcome = neuralinq(scenario, model or general_model())
+        outcome = own_outcome(scenario, neuralinq(run, model or general_model()))
     elif engine == "fluid":
-        outcome = fluid(scenario)
+        outcome = own_outcome(scenario, fluid(run))
     elif engine in ("erlang", "erlang-c"):
         outcome = erlang(scenario, with_patience=engine == "erlang")
     else:

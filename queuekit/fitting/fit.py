@@ -20,6 +20,7 @@ from queuekit.scenario import Distribution, Scenario, Staffing
 from queuekit.scenario.arrivals import Steps
 
 _USUAL_SERVICE_LEVEL = 0.8
+_LONG_CALL_SECONDS = 900
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,14 +90,15 @@ def _scenario(log: Log, centre: Centre, usual: dict[int, Profile], agents: int |
         servers, origin = _usual_staffing(centre, profile, interval)
     else:
         servers, origin = _guessed_staffing(log, centre, arrivals / interval)
-    minutes = interval / 60
+    minutes, long_calls = interval / 60, centre.service.mean > _LONG_CALL_SECONDS
     return Scenario(
         name=f"{WEEKDAYS[day]} from {log.name}" if log.name else WEEKDAYS[day],
         time_unit="minutes",
         horizon=minutes * len(arrivals),
-        step=1 if centre.service.mean <= 900 else 5,
+        step=5 if long_calls else 1,
         target_wait=centre.target_wait / 60,
         opens_at=clock(profile.opens * interval),
+        carry_over=long_calls and len(arrivals) == len(profile.mean),
         arrivals=Steps(interval=minutes, rates=np.round(arrivals / minutes, 6).tolist()),
         service=_in_minutes(centre.service),
         patience=centre.patience and _in_minutes(centre.patience),
@@ -125,8 +127,6 @@ def _describe_arrivals(profile: Profile, day: int, interval: float) -> list[str]
     notes += [
         f"{cut:%Y-%m-%d} is left out of the mean: the log holds only part of it." for cut in profile.cut_short
     ]
-    if (profile.closes - profile.opens) * interval == DAY_SECONDS:
-        notes.append("The queue starts empty at midnight, so the first hours may look better than they are.")
     return notes
 
 

@@ -22,13 +22,17 @@ _PRICE_OF_MOVING = 0.02
 
 @dataclass(frozen=True, eq=False)
 class Room:
-    """Where the search may go. An interval's staffing reaches `back` intervals before it and `ahead` after."""
+    """Where the search may go. An interval's staffing reaches `back` intervals before it and `ahead` after.
+
+    `leaving` is the time charged for each agent who goes off duty.
+    """
 
     least: Ints
     most: Ints
     lengths: Floats
     back: int
     ahead: int
+    leaving: float
 
     def shortfall(self, servers: Ints, slack: Floats) -> Floats:
         """How far each interval misses. One that is at its cap cannot do better, so it does not count."""
@@ -36,7 +40,8 @@ class Room:
 
     def rank(self, servers: Ints, slack: Floats) -> tuple[float, float]:
         """Lower is better: first meet the targets, then use less time."""
-        return float(self.shortfall(servers, slack).sum()), float(self.lengths @ servers)
+        time = self.lengths @ servers + self.leaving * np.maximum(-np.diff(servers), 0).sum()
+        return float(self.shortfall(servers, slack).sum()), float(time)
 
 
 def descend(slack_of: Slack, servers: Ints, room: Room) -> Ints:
@@ -93,26 +98,40 @@ def _best_moves(slack_of: Slack, servers: Ints, slack: Floats, radius: Ints, roo
     # Far below a target nothing seems to help, so there an agent is credited with a usual gain.
     own = sparse.vstack([sparse.diags_array((row < -2) / np.sqrt(servers + 1)) for row in slack])
     gain = gain.maximum(own)
-    effects = sparse.hstack([gain, -loss.maximum(gain), sparse.eye_array(slack.size)])
-    price = room.lengths / room.lengths.max()
+    needed = np.where(hopeless, -np.inf, 1e-4 * (slack < 0) - slack).ravel()
+    return _cheapest_moves(servers, gain, loss.maximum(gain), needed, up, down * ~hopeless.any(axis=0), room)
+
+
+def _cheapest_moves(
+    servers: Ints,
+    gain: sparse.csr_array,
+    loss: sparse.csr_array,
+    needed: Floats,
+    up: Ints,
+    down: Ints,
+    room: Room,
+) -> Ints:
+    """The unknowns are the agents added, those removed, how far each slack still misses, and those who leave."""
+    count, price = len(servers), room.lengths / room.lengths.max()
+    rise = sparse.eye_array(count - 1, count, k=1) - sparse.eye_array(count - 1, count)
+    rows = sparse.block_array(
+        [[gain, -loss, sparse.eye_array(len(needed)), None], [rise, -rise, None, sparse.eye_array(count - 1)]]
+    )
     result = optimize.milp(
         np.concatenate(
             [
                 price + _PRICE_OF_MOVING,
                 _PRICE_OF_MOVING - price,
-                np.full(slack.size, _PRICE_OF_MISSING * np.sqrt(servers.max() + 1)),
+                np.full(len(needed), _PRICE_OF_MISSING * np.sqrt(servers.max() + 1)),
+                np.full(count - 1, room.leaving / room.lengths.max()),
             ]
         ),
-        constraints=optimize.LinearConstraint(
-            effects, lb=np.where(hopeless, -np.inf, 1e-4 * (slack < 0) - slack).ravel()
-        ),
-        integrality=np.arange(effects.shape[1]) < 2 * len(servers),
-        bounds=optimize.Bounds(
-            0, np.concatenate([up, down * ~hopeless.any(axis=0), np.full(slack.size, np.inf)])
-        ),
-        options={"node_limit": 100, "mip_rel_gap": 0.02},
+        constraints=optimize.LinearConstraint(rows, lb=np.append(needed, -np.diff(servers))),
+        integrality=np.arange(rows.shape[1]) < 2 * count,
+        bounds=optimize.Bounds(0, np.concatenate([up, down, np.full(rows.shape[0], np.inf)])),
+        options={"node_limit": 20, "mip_rel_gap": 0.05},
     )
     if result.x is None:
         return np.zeros_like(servers)
-    added, removed = np.rint(result.x[: 2 * len(servers)]).astype(int).reshape(2, -1)
+    added, removed = np.rint(result.x[: 2 * count]).astype(int).reshape(2, -1)
     return added - removed

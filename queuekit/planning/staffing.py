@@ -11,6 +11,7 @@ from queuekit.core.arrays import Floats, Ints
 from queuekit.core.errors import InputError, OutOfRangeError
 from queuekit.core.progress import Progress, part_of, silent
 from queuekit.engines import Prediction, predict
+from queuekit.engines.carry_over import own_outcome, own_part, with_day_before
 from queuekit.engines.fluid import offered_load
 from queuekit.engines.neuralinq.engine import neuralinq
 from queuekit.engines.neuralinq.model import general_model
@@ -29,6 +30,9 @@ MAX_INTERVALS = 700
 _ROUGH_WORK, _FIRST_WORK, _FULL_WORK, _CONFIRMING_WORK = 1.5e6, 1.2e7, 7e7, 4e7
 _FULL_ROUNDS = 3
 _STANDARD_ERRORS = 2.0
+# An agent who goes off duty first ends a call, unpaid as the model sees it. Where calls are long, a search that got
+# this for free would send agents home and call them back every other interval.
+_OVERTIME_IN_HANDLES = 0.25
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,7 +59,7 @@ class _Judge:
         self._scenario = scenario.replace(step=scenario.horizon)
         self._wanted, self._share = limits(targets, scenario), targets.share_of_days
         self._seed, self._executor = seed, executor
-        self._cost = work_per_replication(self._scenario)
+        self._cost = work_per_replication(with_day_before(self._scenario))
         self._days = len(scenario.arrivals.paths) if isinstance(scenario.arrivals, Paths) else 1
         self._known: dict[tuple[float, tuple[int, ...]], Floats] = {}
 
@@ -67,12 +71,14 @@ class _Judge:
     def by_simulation(self, work: float, servers: Ints) -> Floats:
         if (work, tuple(servers)) not in self._known:
             scenario = edits.with_servers(self._scenario, servers)
-            found = simulate(scenario, self.replications(work), self._seed, self._executor)
-            margins = {name: _STANDARD_ERRORS * error for name, error in found.outcome.errors.items()}
+            found = simulate(with_day_before(scenario), self.replications(work), self._seed, self._executor)
+            outcome = own_outcome(scenario, found.outcome)
+            margins = {name: _STANDARD_ERRORS * error for name, error in outcome.errors.items()}
             if self._share is None:
-                measured = measures(scenario, found.outcome.flows)
+                measured = measures(scenario, outcome.flows)
             else:
-                measured = _on_a_hard_day(measures(scenario, found.flows_by_path), self._share)
+                by_day = own_part(scenario, found.flows_by_path, axis=1)
+                measured = _on_a_hard_day(measures(scenario, by_day), self._share)
             self._known[work, tuple(servers)] = slack(
                 self._wanted, measured, margins if work > _FIRST_WORK else {}
             )
@@ -83,7 +89,8 @@ class _Judge:
         if self._days == 1:
             scenario = edits.with_servers(self._scenario, servers)
             try:
-                return slack(self._wanted, measures(scenario, neuralinq(scenario, general_model()).flows), {})
+                flows = own_part(scenario, neuralinq(with_day_before(scenario), general_model()).flows)
+                return slack(self._wanted, measures(scenario, flows), {})
             except OutOfRangeError:
                 pass
         return self.by_simulation(_ROUGH_WORK, servers)
@@ -171,6 +178,7 @@ def _room(scenario: Scenario, targets: Targets, rates: Floats) -> Room:
         lengths=np.diff(timeline.staffing_edges(scenario)),
         back=min(math.ceil(scenario.target_wait / interval), 6) or 1,
         ahead=min(math.ceil(3 * scenario.service.mean / interval), 12),
+        leaving=_OVERTIME_IN_HANDLES * min(scenario.service.mean, 3 * interval),
     )
 
 
@@ -184,7 +192,9 @@ def _first_guess(scenario: Scenario, targets: Targets) -> Ints:
         if targets.share_of_days
         else 1
     )
-    rates = offered_load(scenario, edges) * busier * (usual > 0) / scenario.service.mean
+    run = with_day_before(scenario)
+    load = own_part(scenario, offered_load(run, timeline.staffing_edges(run)))
+    rates = load * busier * (usual > 0) / scenario.service.mean
     return erlang_servers(scenario, rates, targets, scenario.patience.mean if scenario.patience else None)
 
 

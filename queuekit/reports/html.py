@@ -22,6 +22,7 @@ def html_bytes(title: str, sections: Sequence[Section]) -> bytes:
     templates.tests["chart"] = lambda block: isinstance(block, Chart)
     page = templates.get_template("report.html.j2").render(
         title=title,
+        subject="".join(title.partition(": ")[1:]),  # said once in the title, so the headings leave it out
         today=date.today(),
         sections=sections,
         plotly_js=get_plotlyjs(),

@@ -58,13 +58,18 @@ def describe(scenario: Scenario) -> tuple[str, ...]:
     formula = FORMULA_WORDS[scenario.service_level_formula]
     if "quick" in formula:
         formula += f" (giving up within {duration_words(scenario, timeline.quick_abandon(scenario))})"
+    start = (
+        "which starts with the callers left by an equal day before"
+        if scenario.carry_over
+        else "empty at the start"
+    )
     return (
         *scenario.assumptions,
         f"In the model, {total:,.0f} calls arrive from {span_words(scenario, 0, scenario.horizon)} ({randomness}), "
         f"for {agents} agents. Handle time is {shape(scenario.service)}. "
         + (f"Patience is {shape(scenario.patience)}." if scenario.patience else "Nobody gives up."),
         f"Service level is {formula}, with a target of {duration_words(scenario, scenario.target_wait)}.",
-        "There is one queue, first come, first served, empty at the start. Agents finish their call when a shift ends.",
+        f"There is one queue, first come, first served, {start}. Agents finish their call when a shift ends.",
     )
 
 

@@ -13,7 +13,7 @@ from queuekit.core.errors import InputError
 from queuekit.core.stored import Source, read_json, write_bytes
 from queuekit.core.units import TimeUnit
 from queuekit.core.validated import Frozen
-from queuekit.scenario.arrivals import MAX_PIECES, Arrivals, check_intervals_cover
+from queuekit.scenario.arrivals import MAX_PIECES, Arrivals, Constant, Paths, Steps, check_intervals_cover
 from queuekit.scenario.distributions import Distribution, NonNegative, Positive
 
 FORMAT = 1
@@ -34,7 +34,7 @@ class Staffing(Frozen):
 
 
 class Scenario(Frozen):
-    """A first-come-first-served queue, empty at time 0. Times are in `time_unit`, rates per that unit."""
+    """A first-come-first-served queue over one horizon. Times are in `time_unit`, rates per that unit."""
 
     format: Literal[1] = 1
     name: str = ""
@@ -53,6 +53,8 @@ class Scenario(Frozen):
     service_level_formula: ServiceLevelFormula = "offered"
     quick_abandon: NonNegative | None = None
     """Giving up within this time is a quick abandon; by default the target wait."""
+    carry_over: bool = False
+    """Start with the customers left by an equal day before, instead of empty: for a queue that never closes."""
     assumptions: tuple[str, ...] = ()
     """Where the numbers came from, in sentences that the report repeats."""
 
@@ -76,6 +78,25 @@ class Scenario(Frozen):
             raise ValueError(
                 f"arrivals come to {customers:,.0f} customers, but the limit is {MAX_CUSTOMERS:,}"
             )
+        return self
+
+    @model_validator(mode="after")
+    def _check_repeats(self) -> Self:
+        if not self.carry_over:
+            return self
+        lengths = {"step": self.step, "staffing.interval": self.staffing.interval}
+        lengths["report_interval"] = self.report_interval or self.horizon
+        if isinstance(self.arrivals, Steps | Paths):
+            lengths["arrivals.interval"] = self.arrivals.interval
+        elif not isinstance(self.arrivals, Constant):
+            raise ValueError(
+                f"arrivals.pattern is {self.arrivals.pattern}, but with carry_over should be constant, steps or paths"
+            )
+        for name, length in lengths.items():
+            if not math.isclose(round(self.horizon / length) * length, self.horizon):
+                raise ValueError(
+                    f"{name} is {length:g}, but with carry_over should divide the horizon {self.horizon:g}"
+                )
         return self
 
     @classmethod

@@ -114,11 +114,19 @@ def _day(scenario: Scenario, key: str) -> Scenario:
     with right:
         name = st.text_input("Name", scenario.name, key=f"{key}:name")
         step = _duration("A point on the curves every", scenario.step, scenario, key)
+        carry_over = st.checkbox(
+            "Never closes",
+            scenario.carry_over,
+            key=f"{key}:carry over",
+            help="Start with the callers left by an equal day before, instead of an empty queue.",
+        )
+    scenario = scenario.replace(carry_over=False)
     if horizon != scenario.horizon:
         _check_count("Length of the day", horizon, horizon / scenario.staffing.interval)
         scenario = edits.with_horizon(scenario, horizon)
     return scenario.replace(
         name=name,
+        carry_over=carry_over,
         target_wait=target,
         service_level_formula=formula,
         quick_abandon=quick,

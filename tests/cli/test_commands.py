@@ -1,4 +1,7 @@
+import json
 import socket
+import subprocess
+import sys
 
 import pytest
 
@@ -70,3 +73,13 @@ def test_bad_input_exits_2_with_the_cause(cli, folder, arguments, words):
 def test_a_port_in_use_is_explained(cli):
     with socket.create_server(("127.0.0.1", 0)) as taken:
         assert "is in use" in cli("--port", taken.getsockname()[1]).err
+
+
+def test_what_a_solver_prints_from_c_stays_out_of_the_json(tmp_path):
+    scenario_with(horizon=30).scaled(0.1).save(tmp_path / "s.json")
+    program = (
+        "import os; from scipy import optimize; from queuekit.cli.main import main; solve = optimize.milp;"
+        "optimize.milp = lambda *given, **named: os.write(1, b'stray') and solve(*given, **named); main()"
+    )
+    command = [sys.executable, "-c", program, "staff", tmp_path / "s.json", "--json"]
+    assert len(json.loads(subprocess.run(command, capture_output=True, check=True).stdout)["servers"]) == 1
