@@ -78,6 +78,14 @@ CUSTOMERS = {
         "Start|Wait|Talk|Hold|Handling duration|Wrap up",
         lambda w: [w.arrival, hms(w.wait), hms(w.talk), hms(w.hold), hms(w.talk + w.hold), hms(w.wrap)],
     ),
+    "fractions of a day under bare words": (
+        "Call start|Queue|Talk|Lost?",
+        lambda w: [w.arrival, w.wait / 86400, w.handle / 86400, either(w, "", "x")],
+    ),
+    "a field that is not in use": (
+        "Start|DelayTime|LocalQTime|TalkTime",
+        lambda w: [w.arrival, 0, w.wait, w.handle],
+    ),
     "a zone in the name": (
         "date (TZ offset incl.)|answered|duration (total)|duration (in call)",
         lambda w: [w.arrival, either(w, "Yes", "No"), w.wait + w.handle, w.handle],
@@ -211,6 +219,10 @@ INTERVALS = {
         "Datum|von|bis|Anzahl Anrufe|davon angenommen|Ø Bearbeitungszeit [Sek.]|Ø Wartezeit [Sek.]",
         lambda i: [at(i.start, "%d.%m.%Y"), at(i.start, "%H:%M"), at(i.start, "%H:%M", 1800), i.calls, i.served,
                    i.handle / i.served, i.wait / i.served],
+    ),
+    "plan beside actual": (
+        "Start|Planned volume|Actual volume|Abandoned|Planned AHT|Actual AHT|ASA",
+        lambda i: [i.start, i.calls + 3, i.calls, i.calls - i.served, 300, i.handle / i.served, i.wait / i.served],
     ),
     "interval ending": (
         "Interval end|Contacts queued|Contacts handled|Contacts abandoned|Average handle time|"

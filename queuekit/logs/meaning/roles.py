@@ -91,6 +91,12 @@ def _score(rule: Rule, profile: Profile, fits: dict[str, float]) -> float:
     if name.unit and (len(name.words) > 1 or not ideas & {"minute", "second", "hour"}):
         ideas = ideas - {"minute", "second", "hour"} | {"unit"}
     timed = rule.values == "duration" and profile.kind in ("clock", "length")
+    # Queues may be numbered, but not with fractions, and not by the hundred.
+    timed |= (
+        ideas == {"queue"}
+        and profile.kind == "number"
+        and (not fits["label"] or len(set(profile.texts)) > 50)
+    )
     if timed or ideas & {"time", "duration", "unit"} or ("mean" in ideas and rule.role != "agents"):
         ideas.add("length")
     if {"number", "calls"} <= ideas:
@@ -101,6 +107,9 @@ def _score(rule: Rule, profile: Profile, fits: dict[str, float]) -> float:
     barred |= set() if rule.values == "share" else {"share"}
     barred |= set() if rule.values == "label" else {"id"}
     if rule.values == "duration":
+        weight *= (
+            1 if any(text.strip("0:.,") for text in profile.texts) else 0.8
+        )  # a field that is not in use
         barred |= {"count", "number", "date", "start", "end"} | (set() if "length" in ideas else {"calls"})
     elif rule.values == "count":
         weight = max(weight, fits.get("flag", 0) * (rule.role in ("answered", "abandoned")))
