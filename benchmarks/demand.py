@@ -92,7 +92,7 @@ def emergency():
         )
 
     last_year = between("2013-07-01", "2017-04-01"), between("2017-04-01", "2018-04-01")
-    on_later_days("emergency, the last year from all before", *last_year, ["poisson", "latent"])
+    on_later_days("emergency, the last year from all before", *last_year, ["latent"])
     for year in range(2014, 2018):
         halves = between(f"{year}-01-01", f"{year}-07-01"), between(f"{year}-07-01", f"{year}-10-01")
         on_later_days(f"emergency, July to September {year} from six months", *halves, [])
@@ -110,10 +110,10 @@ def speed():
         rows = cir_log(1, 80, 3, 5, 600, 0, 300).rows  # six four-hour stretches make a day
         rows["start"] = pd.date_range("2020-01-06", periods=len(rows), freq="5min")
         rows.to_csv(simulated, index=False)
-        runs = [(simulated, "30min", "latent"), (simulated, "5min", "latent"), (simulated, "30min", "auto")]
+        runs = [(simulated, "latent")]
         if DATA.exists():
-            runs += [(DATA / "volumes_5min_train.csv", "30min", model) for model in ("latent", "auto")]
-        for path, interval, model in runs:
+            runs += [(DATA / "volumes_5min_train.csv", model) for model in ("latent", "auto")]
+        for path, model in runs:
             started = time.perf_counter()
             command = [
                 sys.executable,
@@ -121,8 +121,6 @@ def speed():
                 "queuekit",
                 "demand",
                 path,
-                "--interval",
-                interval,
                 "--model",
                 model,
             ]
@@ -130,7 +128,7 @@ def speed():
             _, status, used = os.wait4(child.pid, 0)
             assert status == 0, command
             print(
-                f"100 days of {path.name} by {interval}, {model}: {used.ru_utime + used.ru_stime:.1f} s "
+                f"100 days of {path.name}, {model}: {used.ru_utime + used.ru_stime:.1f} s "
                 f"({time.perf_counter() - started:.0f} s on the clock), {used.ru_maxrss / 1024:.0f} MB",
                 flush=True,
             )

@@ -19,7 +19,7 @@ from queuekit.logs.model import Log
 QUICK: tuple[Kind, ...] = ("poisson", "busyness", "cir", "gp")
 LEAST_DAYS = 8
 _MOST_HELD_BACK = 60
-_NEGLIGIBLE, _NEVER_NEGLIGIBLE = 0.003, 0.05  # log score an interval
+_NEGLIGIBLE, _NEVER_NEGLIGIBLE = 0.01, 0.05  # log score an interval
 
 
 @dataclass(frozen=True, eq=False)

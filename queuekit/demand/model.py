@@ -125,6 +125,9 @@ class DemandModel:
             usual = arrays.pop("usual").reshape(7, -1)
             if not usual.size or DAY_SECONDS % usual.shape[1] or usual.min() < 0:
                 raise ValueError("its usual day is impossible")
+            first, last = map(int, card["hours"])
+            if not 0 <= first < last <= usual.shape[1]:
+                raise ValueError("its opening hours are impossible")
             model = cls(
                 card["model"],
                 DAY_SECONDS / usual.shape[1],
@@ -134,7 +137,7 @@ class DemandModel:
                 f"{pd.Timestamp(card['last_day']):%Y-%m-%d}",
                 tuple(map(str, card["notes"])),
                 usual,
-                slice(*map(int, card["hours"])),
+                slice(first, last),
                 PROCESSES[card["model"]].from_arrays(arrays),
             )
             try:

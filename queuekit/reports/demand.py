@@ -19,7 +19,7 @@ from queuekit.reports.document import Chart, Section, Table
 from queuekit.scenario import Scenario, timeline
 
 _LEAST_SOUND_COVERAGE = 0.8
-_NOTICEABLE = 0.01
+_NOTICEABLE = 0.015
 
 
 def demand_section(

@@ -52,6 +52,8 @@ def choose_model() -> Choice | None:
     kind = _allowed(_KINDS.get(name), compared)
     with right:
         deep = _latent(compared, kind == "latent")
+        if deep:
+            st.caption("The deep latent model is trained: see “Which model to trust”, below.")
     compared = deep.comparison if deep else compared
     if kind is None or (kind == "latent" and deep is None):
         kind = compared.recommended

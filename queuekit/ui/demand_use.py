@@ -53,7 +53,7 @@ def waits(study: DemandStudy) -> Impact | None:
             frame.link("Plan", "Plan for it")
             frame.link("Compare", "See the waits")
     if change:
-        st.success(show.plain(f"In the scenario: {scenario.assumptions[0]}"), icon=":material/check:")
+        st.success(show.plain(f"Now in the scenario. {scenario.assumptions[0]}"), icon=":material/check:")
     if model.kind != "poisson":
         with st.expander("The waits in figures"):
             show.table(demand_tables.impact_table(impact))

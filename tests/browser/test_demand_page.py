@@ -58,21 +58,16 @@ def test_from_the_example_to_the_scenario_and_the_report(server, page, tmp_path)
     assert "The rest of today" in download(page, "Download the report", tmp_path).read_text()
 
 
-def test_the_latent_model_trains_or_says_why_not(server, page, tmp_path):
+def test_the_latent_model_can_be_cancelled_and_needs_enough_days(server, page, tmp_path):
     page.goto(f"{server}/demand")
     main = page.get_by_test_id("stMain")
     settle(page)
-    choose(page, "Count every", "2 h")
-    settle(page)
-    press(page, "Also try the deep latent model")
+    choose(page, "Model", "Deep latent model")
+    expect(main).to_contain_text("Training the latent model: step")
     press(page, "Cancel")
     expect(main).to_contain_text("Cancelled")
-    press(page, "Start again")
+    expect(main).to_contain_text("Daily busyness, fitted to 30 days")
     settle(page)
-    choose(page, "Model", "Deep latent model")
-    expect(main).to_contain_text("Gain over Poisson")
-    settle(page)
-    expect(main).to_contain_text("Deep latent model, fitted to 30 days")
 
     calls = example_export()
     calls[calls["arrival"] < "2026-01-09"][["arrival"]].to_csv(tmp_path / "four-days.csv", index=False)

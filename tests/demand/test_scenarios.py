@@ -74,8 +74,8 @@ def test_engines_and_the_plan_allow_for_busy_days(monday, busy_model):
         calm, real = (predict(scenario, engine, replications=400).day for scenario in (steady, varying))
         assert real["offered"] == pytest.approx(calm["offered"], rel=0.01)
         assert real["abandoned"] > calm["abandoned"]
-    calm, real = (staff(scenario, Targets(service_level=0.9)).scenario for scenario in (steady, varying))
-    assert sum(real.staffing.servers) > sum(calm.staffing.servers)
+    calm, real = (staff(scenario, Targets(service_level=0.9)) for scenario in (steady, varying))
+    assert sum(real.servers) > sum(calm.servers)
 
 
 def test_the_effect_on_waits(monday, busy_model):

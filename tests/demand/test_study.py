@@ -26,7 +26,7 @@ def study(busy_log):
 
 
 def test_poisson_days_get_the_poisson_model(log_of, counts):
-    study = study_of(compare_demand(log_of(counts(120))))
+    study = study_of(compare_demand(log_of(counts(120)), ["poisson", "busyness", "cir"]))
     assert study.model.kind == "poisson"
     assert "no more than pure chance" in headline(study) or "may itself be chance" in headline(study)
 
@@ -39,7 +39,7 @@ def test_busy_and_quiet_days_get_the_simplest_model_that_has_them(study):
 
 
 def test_a_wandering_rate_gets_a_model_that_wanders(cir_days):
-    assert compare_demand(cir_days).recommended in ("cir", "gp")
+    assert compare_demand(cir_days, ["poisson", "busyness", "cir"]).recommended == "cir"
 
 
 def test_the_comparison_fits_without_the_days_that_it_scores(log_of, counts):
