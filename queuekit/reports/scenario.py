@@ -35,7 +35,8 @@ def duration_words(scenario: Scenario, time: float) -> str:
 
 
 def span_words(scenario: Scenario, start: float, end: float) -> str:
-    return f"{timeline.time_label(scenario, start)} to {timeline.time_label(scenario, end)}"
+    until = timeline.time_label(scenario, end)
+    return f"{timeline.time_label(scenario, start)} to {'24:00' if until == '00:00' else until}"
 
 
 def agent_hours(scenario: Scenario) -> float:

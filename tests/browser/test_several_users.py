@@ -13,21 +13,19 @@ def test_five_users_work_at_once_and_each_sees_only_their_own(server, browser, t
     users = dict(zip(("Compare", "Plan", "Backtest", "Cost", "Report"), range(5), strict=True))
     pages = {work: new_page(browser) for work in users}
     for work, number in users.items():
-        example_export()[: 2000 + 500 * number].to_csv(tmp_path / f"centre{number}.csv", index=False)
+        example_export()[: 1200 + 200 * number].to_csv(tmp_path / f"centre{number}.csv", index=False)
         pages[work].goto(f"{server}/data")
     for work, number in users.items():
         upload_log(pages[work], tmp_path / f"centre{number}.csv")
+        expect(pages[work].get_by_test_id("stMain")).to_contain_text(f"{1200 + 200 * number:,} arrivals")
     for work, page in pages.items():
         page.get_by_test_id("stSidebar").get_by_role("link", name=work).click()
     for work, page in pages.items():
         expect(page).to_have_title(f"{work} · QueueKit")
         settle(page)
         assert page.get_by_test_id("stAlertContentError").all_inner_texts() == []
-    for work, page in pages.items():
-        visit(page, "Data")
         text = page.locator("body").inner_text()
         assert [number for number in users.values() if f"centre{number}" in text] == [users[work]]
-        assert f"{2000 + 500 * users[work]:,}" in text
         page.context.close()
 
 
