@@ -75,7 +75,7 @@ def unrecorded(days: Days, typical: Floats) -> Bools:
     unknown = np.zeros(days.counts.shape, bool)
     if days.listed is not None:
         unknown |= (1 - days.listed) * typical >= NO_ACCIDENT
-        for row in np.flatnonzero((days.listed == 0).any(axis=1)):
+        for row in np.flatnonzero((days.listed == 0).any(axis=1)).tolist():
             unknown[row] |= _long_silences(days.listed[row] == 0, typical[row], NO_ACCIDENT)
     for row, direction in ((0, 1), (-1, -1)):
         counts, usual = days.counts[row, ::direction], typical[row, ::direction]

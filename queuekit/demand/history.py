@@ -54,7 +54,7 @@ def history_of(days: Days) -> History:
     expected = np.empty_like(days.counts)
     for out in (fold == number for number in np.unique(fold)):
         expected[out] = weekday_means(level_free[~out], weekdays[~out], kinds)[weekdays[out]]
-    has_peers = np.isfinite(expected).all(axis=1)
+    has_peers = np.asarray(np.isfinite(expected).all(axis=1))
 
     open_slots = np.flatnonzero(is_open(means).any(axis=0))
     hours = slice(int(open_slots[0]), int(open_slots[-1]) + 1)

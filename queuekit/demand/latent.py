@@ -38,7 +38,7 @@ class Latent(Process):
         excess = np.nansum(np.square(counts - expected) - expected) / np.nansum(
             np.square(expected) + 0 * counts
         )
-        scale = float(np.clip(np.sqrt(max(excess, 0)), *_SCALES))
+        scale = float(np.clip(np.sqrt(np.maximum(excess, 0)), *_SCALES))
         weights, curve = train(evidence_of(counts, expected, scale), scale, seed, progress)
         return cls(weights, scale, curve)
 

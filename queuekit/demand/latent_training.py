@@ -70,7 +70,7 @@ def _tensor(values: Floats) -> Tensor:
 
 def _initial(rng: np.random.Generator) -> dict[str, Floats]:
     """A daily factor beside a mean-reverting drift, with networks that add nothing yet."""
-    weights = {name: np.zeros(shape) for name, shape in SHAPES.items()}
+    weights: dict[str, Floats] = {name: np.zeros(shape) for name, shape in SHAPES.items()}
     for name in ("prior.hidden", "control.in", "control.hidden"):
         weights[name] = rng.normal(0, SHAPES[name][0] ** -0.5, SHAPES[name])
     for name in ("prior.clock", "prior.state"):

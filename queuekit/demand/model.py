@@ -141,7 +141,7 @@ class DemandModel:
                 PROCESSES[card["model"]].from_arrays(arrays),
             )
             try:
-                sound = np.isfinite(model._draw(model._weekday(None), count=2)).all()
+                sound = bool(np.isfinite(model._draw(model._weekday(None), count=2)).all())
             except ArithmeticError:
                 sound = False
             if not sound:
