@@ -166,13 +166,13 @@ def speed():
         print(f"Training on 30,000 customers, {title}: {wall:.1f} s ({cpu:.1f} s of CPU; target 45 s)")
     model, times = WaitModel.pretrained(), []
     for waiting in range(200):
-        started = time.perf_counter()
+        started = time.process_time()
         announcement(model.predict(Situation(queue_length=waiting % 20)))
-        times.append(time.perf_counter() - started)
-    print(f"One prediction, from situation to announcement: {np.median(times) * 1000:.1f} ms (target 5 ms)")
-    started = time.perf_counter()
+        times.append(time.process_time() - started)
+    print(f"One prediction and its announcement: {np.median(times) * 1000:.1f} ms of CPU (target 5 ms)")
+    started = time.process_time()
     model.predict(log)
-    print(f"A whole log: {(time.perf_counter() - started) / len(log.rows) * 1e6:.0f} µs a customer")
+    print(f"A whole log: {(time.process_time() - started) / len(log.rows) * 1e6:.0f} µs of CPU a customer")
 
 
 PARTS = {part.__name__: part for part in (speed, papers, peaks, bank, centres)}

@@ -49,17 +49,26 @@ def correction(seen: Observations, chance_over: Floats) -> Correction:
     """The correction at each arrival, given the chance that each forecast gave of a wait longer than happened.
 
     It moves the 5% and 95% quantiles to where the last 2,000 answered waits put them. Only waits that had
-    ended by then count, and a long line counts for few, since its customers share one fate.
+    ended by then count, and a long line counts for few, since its customers share one fate. Where lines are
+    so long that 2,000 waits tell little, the earlier ones make up the rest.
     """
     arrival = (seen.arrival - seen.arrival[0]) / np.timedelta64(1, "s")
     events = replay(arrival, np.nan_to_num(seen.wait), np.zeros(len(seen)))
     ended = events.stream(LEAVES_QUEUE, seen.answered_after_waiting)
-    independent = ended.total(1 / (1 + seen.state["queue_length"]), _WINDOW)
-    trust = independent / (independent + _WAITS_WORTH_THE_MODEL)
+
+    def earlier_and_latest(values: Floats) -> Floats:
+        latest = ended.total(values, _WINDOW)
+        return np.array([ended.total(values) - latest, latest])
+
+    independent = earlier_and_latest(1 / (1 + seen.state["queue_length"]))
+    trusts = independent / (independent + _WAITS_WORTH_THE_MODEL)
+    counts = np.maximum(earlier_and_latest(np.ones(len(seen))), 1)
 
     def depth(missed: np.ndarray) -> Floats:
-        share = np.nan_to_num(ended.mean(missed.astype(float), _WINDOW))
-        return -ndtri(np.clip(_TAIL + trust * (share - _TAIL), *_TAIL_LIMITS))
+        believed = np.full(len(seen), _TAIL)
+        for trust, share in zip(trusts, earlier_and_latest(missed.astype(float)) / counts, strict=True):
+            believed += trust * (share - believed)
+        return -ndtri(np.clip(believed, *_TAIL_LIMITS))
 
     below, above = depth(chance_over > 1 - _TAIL), depth(chance_over < _TAIL)
     stretch = -2 * ndtri(_TAIL) / (below + above)

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy.signal import find_peaks
+from scipy.special import ndtr
 
 from queuekit.core.errors import InputError
 from queuekit.core.stored import pack_model
@@ -16,6 +17,7 @@ from queuekit.waits.datasets import papers_system, simulated_log
 from queuekit.waits.model import pretrained_card
 from queuekit.waits.observations import observe
 from queuekit.waits.pretraining import accuracy, pretrain
+from queuekit.waits.recalibration import correction
 from queuekit.waits.studies import check, history_study, split_by_time
 
 from support import scenario_with
@@ -86,6 +88,14 @@ def test_the_range_is_recalibrated_when_the_model_is_too_sure(labelled_log, mode
     raw = replace(run.forecast, answered=replace(run.forecast.answered, correction=None))
     assert replace(run, forecast=raw).coverage < 0.84
     assert run.coverage > 0.87
+
+
+def test_behind_long_lines_the_recalibration_reaches_further_back():
+    count = 40_000
+    arrival = pd.date_range("2026-01-05", periods=count, freq="10s")
+    seen = observe(CustomerLog(pd.DataFrame({"arrival": arrival, "wait": 1000.0})), 1)
+    too_sure = ndtr(1.3 * np.random.default_rng(0).normal(size=count))
+    assert correction(seen, too_sure).stretch[-1] == pytest.approx(1.3, abs=0.08)
 
 
 def test_identical_waits_do_not_collapse_a_variance():
