@@ -126,7 +126,8 @@ def _calls(log: Log, role: str) -> pd.DataFrame:
     which = f"{role} log".strip()
     if not isinstance(log, CustomerLog):
         raise InputError(
-            f"A backtest needs a row for each call, with its wait; the {which} has only counts by interval."
+            f"A backtest needs a row for each call, with its wait; the {which} has only counts by interval. "
+            "Forecasts of the counts themselves are tested under Demand."
         )
     if "wait" not in log.rows or not log.rows["wait"].count():
         raise InputError(f"A backtest compares waits, and the {which} has none.")

@@ -58,7 +58,7 @@ def agents_needed(plan: Plan, present: Scenario) -> None:
             amount(agent_hours(plan.erlang_c.scenario)),
             "Agent-hours, for the same target.",
         ),
-        ("On duty now", amount(agent_hours(present)), "Agent-hours in the scenario's own roster."),
+        ("In the present roster", amount(agent_hours(present)), "Agent-hours in the scenario's own roster."),
         ("Lowest interval", f"{worst[0]:.1%}" if worst else "–", "Its service level, in a fresh simulation."),
     )
     found = plan_report.findings(plan)
@@ -67,6 +67,12 @@ def agents_needed(plan: Plan, present: Scenario) -> None:
     show.sentences(found[bool(plan.unmet) :])
     if learnt := [note for note in present.assumptions if is_calibration_note(note)]:
         st.caption(f":material/tune: **Checked against your log.** {show.plain(' '.join(learnt))}")
+    if assumed := [
+        note for note in present.assumptions if note.startswith("Assumed") and "target" not in note
+    ]:
+        st.info(
+            show.plain(" ".join([*assumed, "The Data page takes your own values."])), icon=":material/help:"
+        )
     show.side_by_side([plan_report.agents_chart(plan), plan_report.delivery_chart(plan)])
     with st.expander("Interval by interval"):
         show.table(plan_report.plan_table(plan))

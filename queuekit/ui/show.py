@@ -54,7 +54,7 @@ def sentences(lines: Iterable[str]) -> None:
 
 
 def _heading(block: Chart | Table) -> None:
-    reading = f"  \n:gray[{plain(block.reading)}]" if block.reading else ""
+    reading = f"  \n:small[:gray[{plain(block.reading)}]]" if block.reading else ""
     st.markdown(f"**{plain(block.title)}**{reading}")
 
 

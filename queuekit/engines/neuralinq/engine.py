@@ -136,5 +136,7 @@ def _solve_steady(scenario: Scenario, rate: RateCurve, model: NeuralinqModel) ->
     curves["mean_wait"] = curves["mean_wait"] * scenario.service.mean
     unsteady = (cells.levels == 0) | ((load > MOST_STABLE_LOAD) & (scenario.patience is None))
     known = {name: np.where(unsteady, np.nan, curves.get(name, np.nan)) for name in CURVES}
+    for curve in known.values():
+        curve[0] = curve[1]  # a point's load is that just before it, and before time 0 there is none
     flows = np.full((len(timeline.report_edges(scenario)) - 1, FLOWS), np.nan)
     return Outcome(_on_grid(cells, known), flows)
