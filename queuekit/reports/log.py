@@ -121,9 +121,9 @@ def _heat_map(counts: DayCounts) -> Chart:
         x=times,
         y=weekdays,
         zmin=0,
+        zmax=means.max(axis=None),  # Plotly ignores one bound without the other
         xgap=2,
         ygap=2,
-        zmin=0,
         colorscale=[[0, faint(BLUE, 0.05)], [1, faint(BLUE, 1)]],
         colorbar={"title": {"text": f"Arrivals<br>per {period}"}, "thickness": 12, "outlinewidth": 0},
         hovertemplate="%{y} from %{x}: %{z:,.1f} arrivals<extra></extra>",
