@@ -1,12 +1,18 @@
 """A log replayed in order of time, so that each arrival sees only what came before it."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from queuekit.core.arrays import Bools, Floats, Ints
 
 ARRIVES, LEAVES_QUEUE, LEAVES_SERVICE = range(3)
+
+
+def filled(values: Floats, unknown: float = 0.0) -> Floats:
+    """With a number in place of NaN. `np.nan_to_num` is several times slower on one customer's short arrays."""
+    return np.where(np.isnan(values), unknown, values)
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,12 +45,16 @@ class Stream:
 
     def count(self, window: int) -> Floats:
         """How many events a window holds."""
-        return np.where(self.seen > 0, np.minimum(self.seen, window), np.nan)
+        return np.minimum(self._seen_if_any, window)
 
     def gap(self, window: int) -> Floats:
         """The mean time between the latest `window` events, counting the time since the last."""
         first = np.concatenate([self.times, [np.nan]])[np.maximum(self.seen - window, 0)]
         return (self.now - first) / self.count(window)
+
+    @cached_property
+    def _seen_if_any(self) -> Floats:
+        return np.where(self.seen > 0, self.seen, np.nan)
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,10 +66,10 @@ class Replay:
 
     def stream(self, step: int, whose: Bools) -> Stream:
         """The events at one step, of some of the customers."""
-        customers = np.flatnonzero(whose)
-        customers = customers[np.argsort(self.ranks[step, customers])]
-        seen = np.searchsorted(self.ranks[step, customers], self.ranks[ARRIVES])
-        return Stream(customers, self.times[step, customers], seen, self.times[ARRIVES])
+        ranks, customers = self.ranks[step], whose.nonzero()[0]
+        customers = customers[ranks[customers].argsort()]
+        seen = ranks[customers].searchsorted(self.ranks[ARRIVES])
+        return Stream(customers, self.times[step][customers], seen, self.times[ARRIVES])
 
     def head_of_line(self) -> Ints:
         """Who has waited longest at each arrival: the arriving customer if nobody waits."""

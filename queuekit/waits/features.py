@@ -11,6 +11,7 @@ import numpy as np
 
 from queuekit.core.arrays import Floats
 from queuekit.core.units import DAY_SECONDS
+from queuekit.waits.events import filled
 from queuekit.waits.observations import FLOW_WINDOWS, KINDS, PACE_WINDOWS, Observations
 
 Input = Literal["line", "service", "agents", "clock", "priority", "queue"]
@@ -46,7 +47,7 @@ def inputs_in(seen: Observations) -> tuple[Input, ...]:
 def pace(seen: Observations, usual: float) -> Floats:
     """Seconds for the queue to move one place. The median keeps one stalled hour from setting it."""
     estimates = [seen.state[name] for name in ("pace_10", "pace_30", "per_place_10")]
-    return np.maximum(np.nan_to_num(np.median(estimates, axis=0), nan=usual), _LEAST_TIME)
+    return np.maximum(filled(np.median(estimates, axis=0), usual), _LEAST_TIME)
 
 
 def encode(

@@ -67,7 +67,7 @@ class Mixture:
         """The wait that this share of such customers stay within."""
         beyond = 1 - _chance(share, "share")
         beyond = self.correction.undo(beyond) if self.correction else beyond
-        return self._first_where(lambda wait: self._tail(wait) <= beyond)
+        return self._first_where(lambda wait: self._tail_at(wait[:, None]) <= beyond)
 
     def upper_bound(self, risk: float) -> Floats:
         """Equation 3: the wait that is exceeded with chance `risk`."""
@@ -87,9 +87,15 @@ class Mixture:
     def _kept(self) -> Floats:
         return ndtr(self.centres / self.spreads)
 
+    @cached_property
+    def _raised_weights(self) -> Floats:
+        return self.weights / self._kept
+
     def _tail(self, wait: ArrayLike) -> Floats:
-        beyond = ndtr((self.centres - np.maximum(_column(wait), 0)) / self.spreads)
-        return np.minimum((self.weights * beyond / self._kept).sum(axis=1), 1)
+        return np.minimum(self._tail_at(np.maximum(_column(wait), 0)), 1)
+
+    def _tail_at(self, column: Floats) -> Floats:
+        return np.einsum("...k,...k", self._raised_weights, ndtr((self.centres - column) / self.spreads))
 
     @cached_property
     def _moments(self) -> tuple[Floats, Floats]:
@@ -115,11 +121,10 @@ class Mixture:
         return (self.centres + _FAR_TAIL * self.spreads).max(axis=1)
 
     def _first_where(self, reached: Callable[[Floats], np.ndarray]) -> Floats:
-        low, high = np.zeros(len(self.weights)), self._reach
+        high = step = self._reach
         for _ in range(_BISECTIONS):
-            middle = (low + high) / 2
-            enough = reached(middle)
-            low, high = np.where(enough, low, middle), np.where(enough, middle, high)
+            step = step / 2
+            high = high - step * reached(high - step)
         return high
 
 

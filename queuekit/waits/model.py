@@ -19,6 +19,7 @@ from queuekit.core.validated import Frozen
 from queuekit.logs.model import Log
 from queuekit.scenario.arrivals import Share
 from queuekit.scenario.distributions import NonNegative, Positive
+from queuekit.waits.events import filled
 from queuekit.waits.features import COLUMN_NEEDED, Input, against_usual, encode, inputs_in
 from queuekit.waits.mixture import Mixture
 from queuekit.waits.network import NETWORKS, Components, forward, multiple, read_mixture
@@ -187,7 +188,7 @@ def standardised(
     """The networks' input. What is unknown, or not given by this log, is 0."""
     unknown = np.full(len(next(iter(features.values()))), np.nan)
     x = np.array([features.get(name, unknown) for name in names]).T
-    return np.clip(np.nan_to_num((x - weights["shift"]) / weights["scale"]), -_FURTHEST, _FURTHEST)
+    return np.clip(filled((x - weights["shift"]) / weights["scale"]), -_FURTHEST, _FURTHEST)
 
 
 def visible_to(network: str, names: tuple[str, ...]) -> np.ndarray:

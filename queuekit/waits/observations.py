@@ -11,7 +11,7 @@ from queuekit.core.arrays import Bools, Floats
 from queuekit.core.errors import InputError
 from queuekit.core.units import DAY_SECONDS
 from queuekit.logs.model import CustomerLog, Log
-from queuekit.waits.events import ARRIVES, LEAVES_QUEUE, LEAVES_SERVICE, Replay, Stream, replay
+from queuekit.waits.events import ARRIVES, LEAVES_QUEUE, LEAVES_SERVICE, Replay, Stream, filled, replay
 
 KINDS = ("priority", "queue")
 """The labels that a customer has on arrival. A call type is often set afterwards, so it is not one."""
@@ -108,7 +108,7 @@ def observe_columns(columns: Mapping[str, np.ndarray], history: int) -> Observat
     abandoned = columns.get("abandoned", np.zeros(len(stamps), bool))
     handle = columns.get("handle", np.full(len(stamps), np.nan))
 
-    known, wait = ~np.isnan(recorded), np.nan_to_num(recorded)
+    known, wait = ~np.isnan(recorded), filled(recorded)
     answered = known & ~abandoned
     timed = answered & ~np.isnan(handle)
     events = replay(arrival, wait, np.where(timed, handle, 0))
@@ -146,11 +146,11 @@ def _queue_state(
         "head_wait": arrivals.now - arrivals.now[events.head_of_line()],
         "answers_from_queue": from_queue.seen.astype(float),
         "since_queue_moved": from_queue.gap(1),
-        "stalled": on_joining - np.nan_to_num(from_queue.last(on_leaving)),
+        "stalled": on_joining - filled(from_queue.last(on_leaving)),
     }
     for window in PACE_WINDOWS:
         # Agents show their full speed only while somebody waits: this estimates 1 / (c mu).
-        elapsed = on_joining - np.nan_to_num(from_queue.last(on_leaving, window + 1))
+        elapsed = on_joining - filled(from_queue.last(on_leaving, window + 1))
         state[f"pace_{window}"] = elapsed / from_queue.count(window)
         state[f"per_place_{window}"] = from_queue.mean(wait / (waiting + 1), window)
     for window in FLOW_WINDOWS:
@@ -195,7 +195,7 @@ def _agent_state(events: Replay, agent: np.ndarray, timed: Bools, usual_handle: 
     next_call = np.append(np.where(np.diff(agent[calls]) == 0, began[1:], np.inf), np.inf)
     now, state = events.times[ARRIVES], {}
     for handles in (1, 4):
-        until = np.minimum(ended + handles * np.nan_to_num(usual_handle[calls]), next_call)
+        until = np.minimum(ended + handles * filled(usual_handle[calls]), next_call)
         present = np.searchsorted(np.sort(began), now) - np.searchsorted(np.sort(until), now)
         state[f"agents_{handles}"] = present.astype(float)
     return state
