@@ -148,7 +148,7 @@ def _importance(network: str, card: Card, seen: Observations, unit: Floats) -> F
         return np.zeros(len(unit))
     # Past waits alone mislead rarely but hugely, as when a queue empties during a pause in arrivals. The
     # likelihood hardly notices such cases, so the mean's squared error is charged too, as a share of LES's.
-    les_error = np.mean((seen.wait - last_to_enter_service(seen))[~seen.abandoned] ** 2)
+    les_error = float(np.mean((seen.wait - last_to_enter_service(seen))[~seen.abandoned] ** 2))
     return ~seen.abandoned * unit**2 / max(les_error, (card.usual_wait / 100) ** 2)
 
 
