@@ -39,10 +39,11 @@ def main(log, folder):
         page = new_page(launch(playwright))
         started = time.perf_counter()
         with dashboard() as address:
+            ready = time.perf_counter()
             page.goto(address)
-            page.get_by_text("Look closer").last.wait_for()
             page.get_by_text("No file at hand?").wait_for()
-            print(f"From the command to the first page: {time.perf_counter() - started:.1f} s")
+            print(f"The server starts in {ready - started:.1f} s")
+            print(f"The first page then takes {time.perf_counter() - ready:.1f} s")
             visit(page, "Data")
             started = time.perf_counter()
             upload_log(page, log)

@@ -16,7 +16,7 @@ def serve(port: int) -> None:
     with socket.socket() as probe:
         if probe.connect_ex((_LOOPBACK, port)) == 0:
             raise InputError(f"Port {port} is in use. Choose another with --port.")
-    command = [sys.executable, "-m", "streamlit", "run", str(BUNDLED / "app.py")]
+    command = [sys.executable, "-m", "queuekit.ui.server", "run", str(BUNDLED / "app.py")]
     command += [f"--server.address={_LOOPBACK}", f"--server.port={port}"]
     if os.name == "nt":  # Windows has no exec that keeps the console
         sys.exit(subprocess.call(command))

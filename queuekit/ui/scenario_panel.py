@@ -36,8 +36,10 @@ def scenario_panel() -> Scenario:
     editing = _editing(state.scenario())
     _source_bar(editing)
     changes = _sliders(editing.slider_key)
-    with st.expander("Edit the scenario in full"):
-        editing.formed = scenario_form(editing.form_start, editing.form_key)
+    form = st.expander("Edit the scenario in full", key="full form", on_change="rerun")
+    with form:
+        if form.open:  # drawing it unseen would slow the sliders
+            editing.formed = scenario_form(editing.form_start, editing.form_key)
     try:
         result = edits.noting_changes(editing.original, edits.what_if(editing.formed, *changes))
     except InputError as problem:

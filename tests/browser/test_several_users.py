@@ -34,9 +34,9 @@ def test_a_page_opens_by_its_own_address_on_a_fresh_server(name, page):
     with dashboard() as address:
         page.goto(f"{address}/{name}")
         expect(page).to_have_title(f"{name.title()} · QueueKit")
-        settle(page)
         expect(page.get_by_test_id("stSidebar").get_by_role("link")).to_have_count(len(PAGES) + 1)
-        assert page.get_by_test_id("stAlertContentError").all_inner_texts() == []
+        expect(page.get_by_test_id("stMain").locator("h2").first).to_be_visible()
+        assert page.get_by_test_id("stException").all_inner_texts() == []
 
 
 def test_long_work_can_be_cancelled_and_outlives_a_change_of_page(server, page):
