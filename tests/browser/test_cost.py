@@ -1,12 +1,9 @@
 import pandas as pd
-import pytest
 from playwright.sync_api import expect
 
 from queuekit.example import example_export
 
 from browsing import settle, upload_log, visit
-
-pytestmark = pytest.mark.browser
 
 
 def enter(page, label, text, key="Enter"):

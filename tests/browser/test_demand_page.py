@@ -1,12 +1,9 @@
-import pytest
 from playwright.sync_api import expect
 
 from queuekit.demand import DemandModel
 from queuekit.example import example_export
 
 from browsing import download, settle, upload_log, visit
-
-pytestmark = pytest.mark.browser
 
 
 def choose(page, label, option):

@@ -1,13 +1,10 @@
 import json
 
 import pandas as pd
-import pytest
 from playwright.sync_api import expect
 
 from browsing import download, settle
 from support import TESTS
-
-pytestmark = pytest.mark.browser
 
 NAME = "**a** <img src=x>.csv"
 CALLS = b"""Arrival,<b>Odotus</b>,Talk (s),Queue

@@ -1,12 +1,9 @@
-import pytest
 from playwright.sync_api import expect
 
 from queuekit.example import example_export
 from queuekit.waits import WaitModel
 
 from browsing import download, settle, upload_log, visit
-
-pytestmark = pytest.mark.browser
 
 
 def choose(page, words):
