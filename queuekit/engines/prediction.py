@@ -76,24 +76,24 @@ def prediction_from(
         curves["occupancy" + suffix] = np.minimum(divide(curves["busy" + suffix], servers), 1)
     totals = _with_bands(measures(scenario, outcome.flows), outcome.errors, replications)
     rostered = np.round(timeline.staffed_time(scenario, edges) / np.diff(edges), 9)
-    intervals = _frame({"start": edges[:-1], "end": edges[1:], "servers": rostered}, totals, slice(-1))
-    intervals["status"] = np.select(
+    status = np.select(
         [totals["offered"][:-1] <= 1e-9, np.isnan(outcome.flows).any(axis=1), rostered == 0],
         ["no arrivals", "unstable", "no agents"],
         "",
     )
+    spans = {"start": edges[:-1], "end": edges[1:], "servers": rostered}
+    intervals = pd.DataFrame(spans | _nullable(totals, slice(-1)) | {"status": status}, copy=False)
     day = {name: float(values[-1]) if np.isfinite(values[-1]) else None for name, values in totals.items()}
     notes = (*outcome.notes, *_explain_nulls(scenario, curves, totals))
-    table = _frame({"time": time}, curves, slice(None))
+    table = pd.DataFrame({"time": time} | _nullable(curves, slice(None)), copy=False)
     return Prediction(scenario, engine, table, intervals, day, notes, seed, replications, run_seconds)
 
 
-def _frame(keys: dict[str, Floats], values: dict[str, Floats], rows: slice) -> pd.DataFrame:
-    masked = {
+def _nullable(values: dict[str, Floats], rows: slice) -> dict[str, Any]:
+    return {
         name: pd.arrays.FloatingArray(column[rows].astype(float), ~np.isfinite(column[rows]))
         for name, column in values.items()
     }
-    return pd.DataFrame({**keys, **masked}, copy=False)
 
 
 def _with_bands(

@@ -27,7 +27,7 @@ from queuekit.scenario.scenario import MAX_SERVERS
 MAX_INTERVALS = 700
 
 # Work is counted in simulated customers; 1e8 takes about a second on two cores.
-_ROUGH_WORK, _FIRST_WORK, _FULL_WORK, _CONFIRMING_WORK = 1.5e6, 1.2e7, 7e7, 4e7
+_ROUGH_WORK, _FIRST_WORK, _FULL_WORK, _CONFIRMING_WORK = 1e6, 1.2e7, 7e7, 4e7
 _FULL_ROUNDS = 3
 _STANDARD_ERRORS = 2.0
 # An agent who goes off duty first ends a call, unpaid as the model sees it. Where calls are long, a search that got

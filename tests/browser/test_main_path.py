@@ -70,6 +70,14 @@ def test_a_scenario_opens_and_saves_and_a_bad_one_is_explained(server, page, tmp
     page.keyboard.press("Escape")
     assert Scenario.load(download(page, "Save", tmp_path)) == scenario
 
+    page.get_by_text("Edit the scenario in full").click()
+    page.get_by_label("Answer within (seconds)").fill("45")
+    page.get_by_label("Answer within (seconds)").press("Enter")
+    expect(page.get_by_text("Service level (45 s)")).to_be_visible()
+    page.get_by_text("Edit the scenario in full").click()
+    settle(page)
+    assert Scenario.load(download(page, "Save", tmp_path)) == scenario.replace(target_wait=0.75)
+
     open_scenario(json.loads(scenario.to_json()) | {"horizon": -5})
     expect(page.get_by_test_id("stAlert")).to_contain_text("horizon is -5")
     expect(page.get_by_test_id("stMain")).to_contain_text("<b>Mine</b> *all*")
