@@ -1,23 +1,31 @@
 PYTHON ?= python3
 BIN := .venv/bin
+MAKEFLAGS += --jobs=2
 
-.PHONY: run test install browser
+.PHONY: run test lint install browser system-browser
 
 run: install
 	$(BIN)/queuekit $(if $(PORT),--port $(PORT))
 
-test: .venv/dev-installed browser
+# The slow browser tests come early in the alphabet, and keeping that order lets both workers end together.
+test: system-browser install lint browser
+	$(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder
+
+lint: .venv/dev-installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	$(BIN)/pytest -n 2 --dist loadfile
 
-install: .venv/installed
+install: .venv/compiled
 
 .venv/installed: requirements.txt pyproject.toml
 	$(PYTHON) -m venv .venv
 	$(BIN)/pip install --quiet -r requirements.txt
 	$(BIN)/pip install --quiet --no-deps --editable .
+	touch $@
+
+.venv/compiled: .venv/installed
+	$(BIN)/python -m compileall -q queuekit
 	$(BIN)/python -m queuekit.warmup
 	touch $@
 
@@ -26,8 +34,11 @@ install: .venv/installed
 	touch $@
 
 # The browser tests take the Chromium on PATH, or else Playwright's own.
-browser: .venv/dev-installed
-	@command -v chromium || command -v chromium-browser || command -v google-chrome \
-	|| { [ "$$(id -u)" = 0 ] && apt-get update -qq && apt-get install -y -qq chromium; } \
-	|| $(BIN)/playwright install chromium \
+FIND_CHROMIUM := command -v chromium || command -v chromium-browser || command -v google-chrome
+
+system-browser:
+	@$(FIND_CHROMIUM) || { [ "$$(id -u)" = 0 ] && apt-get update -qq && apt-get install -y -qq chromium; } || true
+
+browser: system-browser .venv/dev-installed
+	@$(FIND_CHROMIUM) || $(BIN)/playwright install chromium \
 	|| { echo "The browser tests need Chromium on PATH, e.g. sudo apt-get install chromium"; exit 1; }

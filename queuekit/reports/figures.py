@@ -1,7 +1,5 @@
 """The look that all figures share. The colours hold on a light and on a dark page, and for colour-blind readers."""
 
-import html
-
 import numpy as np
 import plotly.graph_objects as go
 from numpy.typing import ArrayLike
@@ -14,11 +12,6 @@ BLUE, ORANGE, GREEN, RED, PURPLE, GREY = "#2f7ed8", "#e08a00", "#12a07a", "#d648
 PALETTE = (BLUE, ORANGE, GREEN, RED, PURPLE, GREY)
 
 Values = ArrayLike
-
-
-def literal(text: object) -> str:
-    """A user's text for a label. Plotly would otherwise render its tags and links."""
-    return html.escape(str(text), quote=False).replace("%{", "%&#123;")
 
 
 def faint(colour: str, opacity: float = 0.2) -> str:

@@ -52,8 +52,9 @@ def findings(roster: Roster) -> tuple[str, ...]:
         for label, day in labelled(roster).items()
         for start, end, missing in day.cover.gaps
     ]
+    span = f" for the {len(roster.days)} days" if len(roster.days) > 1 else ""
     found = [
-        f"The {'best partial' if gaps else 'cheapest'} roster has {roster.shifts:,} shifts: "
+        f"The {'best partial' if gaps else 'cheapest'} roster{span} has {counted(roster.shifts, 'shift')}: "
         f"{amount(roster.paid_hours)} paid hours, or {roster.full_time_equivalents:,.1f} full-time equivalents, "
         f"at a cost of {roster.cost:,.0f}."
     ]

@@ -71,8 +71,8 @@ def test_a_scenario_opens_and_saves_and_a_bad_one_is_explained(server, page, tmp
     assert Scenario.load(download(page, "Save", tmp_path)) == scenario
 
     page.get_by_text("Edit the scenario in full").click()
-    page.get_by_label("Answer within (seconds)").fill("45")
-    page.get_by_label("Answer within (seconds)").press("Enter")
+    page.get_by_role("spinbutton", name="Answer within (seconds)").fill("45")
+    page.get_by_role("spinbutton", name="Answer within (seconds)").press("Enter")
     expect(page.get_by_text("Service level (45 s)")).to_be_visible()
     page.get_by_text("Edit the scenario in full").click()
     settle(page)

@@ -55,7 +55,9 @@ def test_from_a_question_to_a_saved_mapping(server, page, tmp_path):
 
     page.get_by_text("Filter by queue").click()
     choose(page, "Queues", "Sales")
-    page.keyboard.press("Escape")
+    main.locator("h2").click()  # closes the list; Escape would clear the choice if it had closed already
+    expect(page.get_by_test_id("stMultiSelect").first).to_contain_text("Sales")
+    settle(page)
     page.get_by_role("button", name="Apply filters").click()
     shows("holds 2 arrivals")
 
