@@ -1,10 +1,11 @@
-"""What commands print: results on standard output, progress and warnings on standard error."""
+"""What commands put out: results on standard output or in files, progress and warnings on standard error."""
 
 import json
 import re
 import sys
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
 
 import rich.box
@@ -13,6 +14,7 @@ import rich.table
 from rich.console import Console
 from rich.text import Text
 
+from queuekit.core.errors import InputError
 from queuekit.core.progress import Progress
 from queuekit.reports.document import Table, as_text, numeric_columns
 
@@ -20,6 +22,19 @@ from queuekit.reports.document import Table, as_text, numeric_columns
 def _printable(text: str) -> str:
     """Text from a file must not steer the terminal."""
     return re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", "\ufffd", text)
+
+
+def check_targets(targets: Iterable[Path | None], sources: Iterable[Path | None]) -> None:
+    """Refuse files that cannot or must not be written before the long work, not after it."""
+    taken = {path.resolve() for path in sources if path}
+    for path in filter(None, targets):
+        if path.resolve() in taken:
+            raise InputError(
+                f"Writing {path} would overwrite another of this command's files. Choose another name."
+            )
+        if not path.parent.is_dir():
+            raise InputError(f"Cannot write {path}: the folder {path.parent} does not exist.")
+        taken.add(path.resolve())
 
 
 def print_json(result: Mapping[str, Any]) -> None:

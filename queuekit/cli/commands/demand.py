@@ -85,8 +85,8 @@ def command(
 ) -> None:
     """Forecast arrivals with bands that allow for busy and quiet days, and put those days in a scenario."""
     saved = train.suffix.lower() == ".safetensors"
-    _check_targets([out, save_model, save_scenario], [train, test])
-    _check_targets([out, save_model], [scenario])
+    output.check_targets([out, save_model, save_scenario], [train, test])
+    output.check_targets([out, save_model], [scenario])
     for wrong, message in (
         (seen_until and not test, "--seen-until needs a TEST log. For today's own counts, use --so-far."),
         (so_far and test, "--so-far is for today. With a TEST log, use --seen-until."),
@@ -147,19 +147,6 @@ def command(
         output.print_table(block)
     written = [f"Saved as {path}." for path in (out, save_model, save_scenario) if path]
     output.print_sentences([*said, f"Model used: {fitted.title} ({fitted.kind}).", *written])
-
-
-def _check_targets(targets: list[Path | None], sources: list[Path | None]) -> None:
-    """Fail before the fitting, not after it."""
-    taken = {path.resolve() for path in sources if path}
-    for path in filter(None, targets):
-        if path.resolve() in taken:
-            raise InputError(
-                f"Writing {path} would overwrite another of this command's files. Choose another name."
-            )
-        if not path.parent.is_dir():
-            raise InputError(f"Cannot write {path}: the folder {path.parent} does not exist.")
-        taken.add(path.resolve())
 
 
 def _opened(path: Path, seconds: float | None) -> DemandModel:

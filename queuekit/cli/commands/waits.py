@@ -57,7 +57,7 @@ def command(
     json: Json = False,
 ) -> None:
     """Forecast each customer's wait as they arrive, and score it beside the usual rules."""
-    _check_targets([out, save_model], sources=[train, test])
+    output.check_targets([out, save_model], sources=[train, test])
     later = with_waits(read(test))
     if train.suffix.lower() == ".safetensors":
         if history is not None or inputs is not None:
@@ -86,19 +86,6 @@ def command(
     else:
         output.print_table(score_table(run))
         output.print_sentences([*findings(run), *(f"Saved as {path}." for path in (out, save_model) if path)])
-
-
-def _check_targets(targets: list[Path | None], sources: list[Path]) -> None:
-    """Fail before the training, not after it."""
-    taken = {path.resolve() for path in sources}
-    for path in filter(None, targets):
-        if path.resolve() in taken:
-            raise InputError(
-                f"Writing {path} would overwrite another of this command's files. Choose another name."
-            )
-        if not path.parent.is_dir():
-            raise InputError(f"Cannot write {path}: the folder {path.parent} does not exist.")
-        taken.add(path.resolve())
 
 
 def _listed(inputs: str | None) -> Any:
