@@ -80,6 +80,27 @@ def visit(page, name):
     settle(page)
 
 
+def unfold(page, label):
+    """Open an expander, and wait until it has stopped growing.
+
+    Until then a click scrolls inside it, and every frame that scrolls it back closes an open list of options.
+    """
+    summary = page.locator("summary").filter(has_text=label)
+    summary.click()
+    page.wait_for_function(
+        "box => box.open && !box.getAnimations().length && box.scrollHeight <= box.clientHeight",
+        arg=summary.locator("..").element_handle(),
+    )
+
+
+def choose(page, label, option):
+    """In a select box, or a list of several choices."""
+    field = page.get_by_role("combobox", name=label).first
+    field.click()
+    field.fill(option)  # a long list draws only the options in view
+    page.get_by_role("option", name=option, exact=True).click()
+
+
 def upload_log(page, path):
     """On the Data page."""
     page.locator('input[type="file"]').first.set_input_files(path)

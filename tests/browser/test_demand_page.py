@@ -3,12 +3,7 @@ from playwright.sync_api import expect
 from queuekit.demand import DemandModel
 from queuekit.example import example_export
 
-from browsing import download, settle, upload_log, visit
-
-
-def choose(page, label, option):
-    page.get_by_role("combobox", name=label).click()
-    page.get_by_role("option", name=option, exact=True).click()
+from browsing import choose, download, settle, upload_log, visit
 
 
 def press(page, label):

@@ -7,7 +7,7 @@ from playwright.sync_api import expect
 
 from queuekit import Scenario
 
-from browsing import download, settle, upload_log, visit
+from browsing import download, settle, unfold, upload_log, visit
 from support import scenario_with
 
 
@@ -70,7 +70,7 @@ def test_a_scenario_opens_and_saves_and_a_bad_one_is_explained(server, page, tmp
     page.keyboard.press("Escape")
     assert Scenario.load(download(page, "Save", tmp_path)) == scenario
 
-    page.get_by_text("Edit the scenario in full").click()
+    unfold(page, "Edit the scenario in full")
     page.get_by_role("spinbutton", name="Answer within (seconds)").fill("45")
     page.get_by_role("spinbutton", name="Answer within (seconds)").press("Enter")
     expect(page.get_by_text("Service level (45 s)")).to_be_visible()

@@ -3,7 +3,7 @@ import json
 import pandas as pd
 from playwright.sync_api import expect
 
-from browsing import download, settle
+from browsing import choose, download, settle, unfold
 from support import TESTS
 
 NAME = "**a** <img src=x>.csv"
@@ -18,13 +18,6 @@ soon,0:00:01,1,=1+1
 def drop(page, name, content):
     field = page.locator('input[type="file"]').first
     field.set_input_files({"name": name, "mimeType": "application/octet-stream", "buffer": content})
-
-
-def choose(page, label, option):
-    field = page.get_by_role("combobox", name=label).first
-    field.click()
-    field.fill(option)
-    page.get_by_role("option", name=option, exact=True).click()
 
 
 def test_from_a_question_to_a_saved_mapping(server, page, tmp_path):
@@ -45,17 +38,17 @@ def test_from_a_question_to_a_saved_mapping(server, page, tmp_path):
     skipped = pd.read_csv(download(page, "Download the 1 skipped row", tmp_path))
     assert skipped.loc[0, ["Row", "Queue"]].tolist() == [5, "'=1+1"]
 
-    page.get_by_text("Correct how it was read").click()
+    unfold(page, "Correct how it was read")
     choose(page, "Odotus", "Wait")
     page.get_by_role("button", name="Apply corrections").click()
     shows("waited 20 s")
-    page.get_by_text("Save this mapping, or use a saved one").click()
+    unfold(page, "Save this mapping, or use a saved one")
     mapping = download(page, "Save this mapping", tmp_path).read_bytes()
     assert json.loads(mapping)["columns"]["<b>Odotus</b>"] == "wait"
 
-    page.get_by_text("Filter by queue").click()
+    unfold(page, "Filter by queue")
     choose(page, "Queues", "Sales")
-    main.locator("h2").click()  # closes the list; Escape would clear the choice if it had closed already
+    main.locator("h2").click()  # closes the list
     expect(page.get_by_test_id("stMultiSelect").first).to_contain_text("Sales")
     settle(page)
     page.get_by_role("button", name="Apply filters").click()
