@@ -7,6 +7,9 @@ MAKEFLAGS += --jobs=2
 run: install
 	$(BIN)/queuekit $(if $(PORT),--port $(PORT))
 
+# Python compiles the few modules that the tests import, which takes a minute less than pip compiling them all.
+test: PIP_FLAGS := --no-compile
+test: export PYTHONDONTWRITEBYTECODE :=
 # The slow browser tests come early in the alphabet, and keeping that order lets both workers end together.
 test: system-browser install lint browser
 	$(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder
@@ -20,7 +23,7 @@ install: .venv/compiled
 
 .venv/installed: requirements.txt pyproject.toml
 	$(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet -r requirements.txt
+	$(BIN)/pip install --quiet $(PIP_FLAGS) -r requirements.txt
 	$(BIN)/pip install --quiet --no-deps --editable .
 	touch $@
 
@@ -30,14 +33,16 @@ install: .venv/compiled
 	touch $@
 
 .venv/dev-installed: .venv/installed requirements-dev.txt
-	$(BIN)/pip install --quiet -r requirements-dev.txt
+	$(BIN)/pip install --quiet $(PIP_FLAGS) -r requirements-dev.txt
 	touch $@
 
 # The browser tests take the Chromium on PATH, or else Playwright's own.
-FIND_CHROMIUM := command -v chromium || command -v chromium-browser || command -v google-chrome
+FIND_CHROMIUM := command -v chromium-headless-shell || command -v chromium \
+	|| command -v chromium-browser || command -v google-chrome
 
 system-browser:
-	@$(FIND_CHROMIUM) || { [ "$$(id -u)" = 0 ] && apt-get update -qq && apt-get install -y -qq chromium; } || true
+	@$(FIND_CHROMIUM) || { [ "$$(id -u)" = 0 ] && apt-get update -qq \
+	&& apt-get install -y -qq --no-install-recommends chromium-headless-shell; } || true
 
 browser: system-browser .venv/dev-installed
 	@$(FIND_CHROMIUM) || $(BIN)/playwright install chromium \

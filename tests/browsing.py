@@ -46,7 +46,8 @@ def dashboard(program=(sys.executable, "-m", "queuekit"), cwd=None):
 
 
 def launch(playwright):
-    found = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+    programs = ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome")
+    found = next(filter(None, map(shutil.which, programs)), None)
     quiet = [
         "--disable-background-networking",
         "--disable-component-update",
