@@ -14,6 +14,14 @@ from playwright.sync_api import expect
 PATIENCE_MS = 90_000
 expect.set_options(timeout=PATIENCE_MS)
 
+# A page looks idle just after a click, and between two runs. Counted in timer ticks, not on the clock, the quiet
+# spell stretches while a busy browser has messages left to read.
+QUIET = """count => {
+    const idle = document.querySelector('[data-testid="stApp"][data-test-script-state="notRunning"]');
+    count.ticks = idle ? count.ticks + 1 : 0;
+    return count.ticks > 12;
+}"""
+
 
 def free_port():
     with socket.socket() as probe:
@@ -66,11 +74,8 @@ def new_page(browser, height=900, **options):
 
 def settle(page):
     """Wait until the page has stopped running, and check that it did not crash."""
-    idle = page.locator('[data-testid="stApp"][data-test-script-state="notRunning"]')
     expect(page.locator('[data-testid="stMain"] h2').first).to_be_visible()
-    for _ in range(2):  # a click takes a moment to start the run
-        page.wait_for_timeout(300)
-        expect(idle).to_be_attached()
+    page.wait_for_function(QUIET, arg={"ticks": 0}, polling=50)
     assert page.get_by_test_id("stException").all_inner_texts() == []
 
 
@@ -110,8 +115,11 @@ def upload_log(page, path):
 
 
 def download(page, label, folder):
+    button = page.get_by_role("button", name=label).first
+    expect(button).to_be_visible()
+    settle(page)  # each run withdraws the files that the run before it offered
     with page.expect_download() as started:
-        page.get_by_role("button", name=label).first.click()
+        button.click()
     path = folder / started.value.suggested_filename
     started.value.save_as(path)
     return path
