@@ -4,14 +4,18 @@ Each user's page runs in a thread of its own, and two threads that import the sa
 can deadlock. This way no page waits for an import, either.
 """
 
+import gc
 import importlib
 import pkgutil
-
-from streamlit.web import cli
 
 from queuekit import ui
 
 if __name__ == "__main__":
+    # What is imported lives for ever, so the collector need not search it: neither now nor after each page's run.
+    gc.disable()
+    cli = importlib.import_module("streamlit.web.cli")
     for module in pkgutil.iter_modules(ui.__path__, f"{ui.__name__}."):
         importlib.import_module(module.name)
+    gc.freeze()
+    gc.enable()
     cli.main(prog_name="streamlit")
