@@ -7,7 +7,7 @@ import time
 from pathlib import Path
 
 import numpy as np
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import sync_playwright
 
 from queuekit.example import example_export
 
@@ -48,7 +48,6 @@ def main(log, folder):
             started = time.perf_counter()
             upload_log(page, log)
             visit(page, "Plan")
-            expect(page.get_by_role("button", name="Download the roster (Excel)")).to_be_visible()
             download(page, "Download the roster (Excel)", folder)
             print(f"From upload to a downloaded roster: {time.perf_counter() - started:.0f} s")
             visit(page, "Compare")

@@ -42,7 +42,6 @@ def test_from_the_example_to_the_scenario_and_the_report(server, page, tmp_path)
     expect(main).not_to_contain_text("200 equally likely Mondays")
     press(page, "Use today's updated demand")
     expect(main).to_contain_text("updated with today's first 3 counts")
-    settle(page)
     assert DemandModel.load(download(page, "Save the model", tmp_path)).days == 30
 
     visit(page, "Report")

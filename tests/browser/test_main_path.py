@@ -17,7 +17,6 @@ def service_level(page):
 
 def test_from_upload_to_curves_to_roster_to_report(server, page, tmp_path):
     page.goto(server)
-    settle(page)
     log = download(page, "Download the simulated example", tmp_path)
     visit(page, "Data")
     upload_log(page, log)
@@ -75,7 +74,6 @@ def test_a_scenario_opens_and_saves_and_a_bad_one_is_explained(server, page, tmp
     page.get_by_role("spinbutton", name="Answer within (seconds)").press("Enter")
     expect(page.get_by_text("Service level (45 s)")).to_be_visible()
     page.get_by_text("Edit the scenario in full").click()
-    settle(page)
     assert Scenario.load(download(page, "Save", tmp_path)) == scenario.replace(target_wait=0.75)
 
     open_scenario(json.loads(scenario.to_json()) | {"horizon": -5})
