@@ -47,6 +47,6 @@ with frame.page(
     training = st.expander("Train NeuraliNQ for my system", expanded=own_model.is_training())
     with waiting:
         if comparison.simulation is None and engines.wait_for_simulation(scenario, methods):
-            st.rerun()
+            show.again()
     with training:
         own_model.training_panel(scenario)

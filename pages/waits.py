@@ -75,4 +75,4 @@ with frame.page(
                 primary=False,
             )
         if measured is not study:
-            st.rerun()
+            show.again()

@@ -50,7 +50,7 @@ def training_panel(scenario: Scenario) -> None:
                 NeuralinqModel.load(upload.getvalue()),
                 upload.file_id,
             )
-            st.rerun()
+            show.again()
         except InputError as problem:
             show.error(f"{problem} The model in use is kept.")
     if is_training():
@@ -60,4 +60,4 @@ def training_panel(scenario: Scenario) -> None:
         ):
             st.session_state[_MODEL] = trained
             del st.session_state[_TRAINING]
-            st.rerun()
+            show.again()

@@ -12,7 +12,7 @@ from queuekit.planning.shifts import ShiftRules, ShiftType
 from queuekit.planning.week import follows_from, week_like
 from queuekit.scenario import Scenario, edits, timeline
 from queuekit.scenario.arrivals import Paths
-from queuekit.ui import state
+from queuekit.ui import show, state
 
 _KINDS, _KINDS_START, _KINDS_EDITOR = "queuekit.shift_kinds", "queuekit.shift_kinds_start", "plan:kinds"
 _AVERAGE_DAY = "The average day"
@@ -111,7 +111,7 @@ def _with_target_wait(scenario: Scenario) -> Scenario:
         changed = scenario.replace(target_wait=entered / timeline.in_seconds(scenario, 1))
         state.set_scenario(edits.noting_changes(scenario, changed))
         st.session_state.pop(f"plan:within:{seconds}")
-        st.rerun()
+        show.again()
     return scenario
 
 

@@ -92,7 +92,7 @@ def _source_bar(editing: _Editing) -> None:
     if upload is not None:
         try:
             _replace(Scenario.load(upload.getvalue()))
-            st.rerun()
+            show.again()
         except InputError as problem:
             show.error(f"{problem} The scenario in use is kept.")
 

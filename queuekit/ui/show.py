@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import Literal
+from typing import Literal, NoReturn
 
 import streamlit as st
 
@@ -113,3 +113,9 @@ def section(content: Section) -> None:
     sentences(content.findings)
     blocks(content.blocks)
     assumptions(content.assumptions)
+
+
+def again() -> NoReturn:
+    """Run the page again, unless the user has asked for another: a bare `st.rerun` would overrule their click."""
+    st.empty()  # drawing is where Streamlit takes up a waiting click
+    st.rerun()  # noqa: TID251

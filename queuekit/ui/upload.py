@@ -23,7 +23,7 @@ def upload_panel() -> None:
     _uploader(work)
     if work.wanted:
         work.read()
-        st.rerun()  # The menu, drawn before this, names the log.
+        show.again()  # The menu, drawn before this, names the log.
     log = state.uploaded_log()
     if work.problem:
         _problem(work, log)
@@ -93,7 +93,7 @@ def _answers(work: Desk, question: Question) -> None:
             for number, (words, changes) in enumerate(question.choices.items()):
                 st.button(show.plain(words), f"{key}:{number}", on_click=work.change, kwargs=changes)
     if work.wanted:
-        st.rerun()
+        show.again()
 
 
 def _understood(log: Log) -> None:

@@ -80,7 +80,7 @@ def corrections(work: Desk) -> None:
     if undo:
         work.drop_saved()
     if work.wanted:
-        st.rerun()
+        show.again()
 
 
 def _column_fields(fields: _Fields, mapping: LogMapping, account: Account) -> None:
@@ -168,7 +168,7 @@ def filters(work: Desk, log: Log) -> None:
             changes[field] = cell.date_input(label, getattr(mapping, field), "1980-01-01", "2099-12-31")
         if st.form_submit_button("Apply filters"):
             work.change(**changes)
-            st.rerun()
+            show.again()
 
 
 def saved_mappings(work: Desk) -> None:
@@ -197,4 +197,4 @@ def saved_mappings(work: Desk) -> None:
         except InputError as error:
             work.problem = error
         work.reads += 1
-        st.rerun()
+        show.again()
