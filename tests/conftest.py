@@ -59,6 +59,6 @@ def browser():
 def page(browser):
     from browsing import new_page
 
-    page = new_page(browser)
+    page = new_page(browser, reduced_motion="reduce")  # with no graphics card, animations take processor time
     yield page
     page.context.close()

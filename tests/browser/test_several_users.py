@@ -11,7 +11,7 @@ PAGES = sorted(path.stem for path in (ROOT / "pages").glob("*.py"))
 
 def test_five_users_work_at_once_and_each_sees_only_their_own(server, browser, tmp_path):
     users = dict(zip(("Compare", "Plan", "Backtest", "Cost", "Report"), range(5), strict=True))
-    pages = {work: new_page(browser) for work in users}
+    pages = {work: new_page(browser, reduced_motion="reduce") for work in users}
     for work, number in users.items():
         example_export()[: 1200 + 200 * number].to_csv(tmp_path / f"centre{number}.csv", index=False)
         pages[work].goto(f"{server}/data")
